@@ -1,0 +1,1 @@
+"""What to show, as plain values: described once for the screen, PDF, CSV and XLSX."""

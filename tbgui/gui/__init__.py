@@ -1,0 +1,1 @@
+"""The window: its pages, shared widgets, jobs and undoable edits."""

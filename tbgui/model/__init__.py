@@ -1,0 +1,1 @@
+"""Formulas, compartments, flows, parameters and the model file."""

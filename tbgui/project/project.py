@@ -1,0 +1,100 @@
+"""A project: all of a user's work, as one frozen value. An edit makes a new one."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from tbgui.model.changes import with_changes
+from tbgui.model.definition import Model
+from tbgui.model.parts import USER, Change, Span
+from tbgui.model.validation import check_span
+from tbgui.problems import raise_any
+from tbgui.simulation.run import Run
+
+
+@dataclass(frozen=True)
+class Value:
+    """A parameter or starting value that takes the place of the model's own."""
+
+    number: float
+    source: str = USER
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A run kept for comparison, with its numbers."""
+
+    label: str
+    run: Run
+
+
+@dataclass(frozen=True)
+class Project:
+    """Each field is saved under its name: never rename one, and give each new one a default."""
+
+    base: Model
+    preset: str = ""
+    values: dict[str, Value] = field(default_factory=dict)
+    changes: tuple[Change, ...] = ()
+    span: Span | None = None
+    pins: tuple[Pin, ...] = ()
+    notes: str = ""
+    # The work on other models, which comes back when one of them is picked again.
+    shelf: tuple["Project", ...] = ()
+
+    @cached_property
+    def unedited(self) -> Model:
+        """The model with its preset: what a reset goes back to."""
+        preset = self.base.presets.get(self.preset)
+        return self.base.with_values(preset.values, preset.source) if preset else self.base
+
+    @cached_property
+    def model(self) -> Model:
+        """The model as it runs, with every edit in it."""
+        numbers = {name: value.number for name, value in self.values.items()}
+        model = self.unedited.with_values(
+            numbers, {name: value.source for name, value in self.values.items()}
+        )
+        return replace(with_changes(model, self.changes), span=self.span or model.span)
+
+    def checked(self) -> "Project":
+        """The project itself, or a `Problem` if its edits do not suit its model."""
+        raise_any(check_span(self.model.span))
+        return self
+
+    def with_values(self, values: Mapping[str, float], source: str | Mapping[str, str] = USER) -> "Project":
+        edits = {
+            self.base.settable(name): Value(
+                float(number), source if isinstance(source, str) else source.get(name, USER)
+            )
+            for name, number in values.items()
+        }
+        return replace(self, values=self.values | edits).checked()
+
+    def reset(self, names: Collection[str] | None = None) -> "Project":
+        kept = {name: value for name, value in self.values.items() if names is not None and name not in names}
+        return replace(self, values=kept)
+
+    def with_preset(self, preset: str) -> "Project":
+        """A preset shows its own case, so it takes the place of edited values."""
+        return replace(self, preset=preset, values={})
+
+    def with_changes(self, changes: Sequence[Change]) -> "Project":
+        """With these dated changes in place of the present ones."""
+        return replace(self, changes=tuple(changes)).checked()
+
+    def with_span(
+        self, start: float | None = None, end: float | None = None, step: float | None = None
+    ) -> "Project":
+        return replace(self, span=self.model.with_span(start, end, step).span).checked()
+
+    def switched_to(self, model: Model) -> "Project":
+        """The work on another model. Pins and notes come along, and the present edits are shelved."""
+        present = replace(self, pins=(), notes="", shelf=())
+        shelf = {_identity(project.base): project for project in (*self.shelf, present)}
+        chosen = shelf.pop(_identity(model), None) or Project(model)
+        return replace(chosen, pins=self.pins, notes=self.notes, shelf=tuple(shelf.values()))
+
+
+def _identity(model: Model) -> tuple[str, str]:
+    return model.id, model.name

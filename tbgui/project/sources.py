@@ -1,0 +1,47 @@
+"""Opens any SOURCE as a project, and writes a project in any format, by the extension."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from tbgui.i18n import tr
+from tbgui.model.file import model_to_text, read_model
+from tbgui.model.library import builtin, builtin_ids
+from tbgui.problems import Notice, Problem, shorten, suggest
+from tbgui.project.project import Project
+
+Warn = Callable[[Notice], None]
+
+
+def open_source(source: str | os.PathLike[str], warn: Warn = lambda notice: None) -> Project:
+    """A built-in model's id, or a file. `warn` hears what a reader has to say about a file it accepts."""
+    name = os.fspath(source)
+    if name in builtin_ids():
+        return Project(builtin(name))
+    path = Path(name)
+    match path.suffix.lower():
+        case ".toml":
+            return Project(read_model(path))
+        case ".tbproj":
+            from tbgui.project.archive import open_project
+
+            return open_project(path)
+        case "":
+            message = tr("There is no built-in model named “{name}”.", name=shorten(name))
+            raise Problem(Notice("unknown-model", message, suggest(name, builtin_ids())))
+    message = tr("This kind of file is not a model or a project.")
+    raise Problem(Notice("unknown-extension", message, tr("Give a .toml, .txt, .xml or .tbproj file."), name))
+
+
+def source_bytes(project: Project, path: Path, warn: Warn = lambda notice: None) -> bytes:
+    """The content of the file that `path`'s extension asks for."""
+    match path.suffix.lower():
+        case ".toml":
+            return model_to_text(project.model).encode()
+        case ".tbproj":
+            from tbgui.project.archive import project_to_bytes
+
+            return project_to_bytes(project)
+    message = tr("The extension does not say which format to write.")
+    hint = tr("End the name with .toml, .txt, .xml, .tex or .tbproj.")
+    raise Problem(Notice("unknown-extension", message, hint, str(path)))

@@ -1,0 +1,1 @@
+"""Draws exhibits: charts, flow diagrams, equations and PDF reports."""

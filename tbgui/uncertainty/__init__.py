@@ -1,0 +1,1 @@
+"""Sampling, bands and global sensitivity."""
