@@ -47,9 +47,7 @@ def _latest_editions(found: Sequence[Series]) -> tuple[list[Series], list[Notice
     notices = [
         Notice(
             "conflicting-editions",
-            tr(
-                "“{older}” is an earlier edition of “{later}”, and was left out.", older=file[1], later=later
-            ),
+            tr("“{older}” is an earlier edition of “{later}”, and was left out.", older=file[1], later=later),
             tr("Past years are revised in each edition, so editions are never mixed."),
         )
         for file, later in older.items()

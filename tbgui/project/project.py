@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from tbgui.calibration.data import PlaceData
 from tbgui.model.changes import with_changes
 from tbgui.model.definition import Model
 from tbgui.model.parts import USER, Change, Span
@@ -39,6 +40,7 @@ class Project:
     span: Span | None = None
     pins: tuple[Pin, ...] = ()
     notes: str = ""
+    data: PlaceData | None = None
     # The work on other models, which comes back when one of them is picked again.
     shelf: tuple["Project", ...] = ()
 
@@ -89,10 +91,12 @@ class Project:
         return replace(self, span=self.model.with_span(start, end, step).span).checked()
 
     def switched_to(self, model: Model) -> "Project":
-        """The work on another model. Pins and notes come along, and the present edits are shelved."""
+        """The work on another model. Pins, notes and data come along; the present edits are shelved."""
         present = replace(self, pins=(), notes="", shelf=())
         shelf = {_identity(project.base): project for project in (*self.shelf, present)}
         chosen = shelf.pop(_identity(model), None) or Project(model)
+        # A model that was shelved with data keeps them, since its fit rests on them.
+        chosen = replace(chosen, data=chosen.data or self.data)
         return replace(chosen, pins=self.pins, notes=self.notes, shelf=tuple(shelf.values()))
 
 
