@@ -1,11 +1,13 @@
 import json
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tbgui import i18n
+from tbgui.cli import main
 from tbgui.model.file import model_from_text
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -56,6 +58,18 @@ def make_model():
         return model_from_text("\n".join([*lines, tail]))
 
     return make
+
+
+@pytest.fixture
+def cli(capsys):
+    """`cli("run", "ethiopia")` runs a command in this process, and gives `.status`, `.out` and `.err`."""
+
+    def call(*words):
+        status = main([str(word) for word in words])
+        captured = capsys.readouterr()
+        return SimpleNamespace(status=status, out=captured.out, err=captured.err)
+
+    return call
 
 
 @pytest.fixture(autouse=True)

@@ -1,1 +1,8 @@
-"""Arguments in, files out, a module for each command."""
+"""Arguments in, files out.
+
+A command is a module here with `add_arguments(parser)` and `run(arguments)`, listed in `dispatch.COMMANDS`.
+"""
+
+from tbgui.cli.dispatch import main
+
+__all__ = ["main"]

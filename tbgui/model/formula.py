@@ -32,6 +32,17 @@ class Formula:
     def of(tree: Tree) -> "Formula":
         return Formula(to_text(tree), tree)
 
+    @staticmethod
+    def from_text(text: str) -> "Formula":
+        return parse(text)
+
+    def to_text(self) -> str:
+        return self.text
+
+    @staticmethod
+    def stand_in() -> "Formula":
+        return Formula.of(Number(0))
+
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The names that it uses, in order of first use."""

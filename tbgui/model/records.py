@@ -4,7 +4,7 @@ Model files, lessons and projects all go through here. Reading never stops at a 
 a harmless value in its place and carries on, so that the user gets every error at once.
 
 A field's metadata may give its `key` in the file. A class may name a `SHORTHAND` field, which a bare
-value stands for.
+value stands for. A class with `from_text`, `to_text` and `stand_in` is written as text.
 """
 
 import dataclasses
@@ -18,13 +18,12 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 
 from tbgui.i18n import tr, trn
-from tbgui.model.formula import Formula, parse
+from tbgui.model.formula import Formula
 from tbgui.model.tree import Number
 from tbgui.problems import Key, Notice, Problem, shorten, suggest
 
 T = TypeVar("T")
 MAX_NOTICES = 100
-_ZERO = Formula.of(Number(0))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -94,8 +93,10 @@ class Reader:
             known = data in parts and not isinstance(data, bool)
             cure = "" if known else suggest(str(data), [str(part) for part in parts if part != ""])
             return data if known else self._wrong(hint, data, key, cure)
-        if origin is Formula:
-            return self._formula(data, key)
+        if origin is Formula and _fits(float, data):
+            return Formula.of(Number(float(data)))
+        if hasattr(origin, "from_text"):
+            return self._parsed(origin, data, key)
         if dataclasses.is_dataclass(origin):
             return self._record(origin, data, key)
         if not _fits(hint, data):
@@ -110,16 +111,14 @@ class Reader:
             return tuple(self._value(hints[index], item, (*key, index)) for index, item in enumerate(data))
         return origin(data)
 
-    def _formula(self, data: Any, key: Key) -> Formula:
-        if _fits(float, data):
-            return Formula.of(Number(float(data)))
+    def _parsed(self, kind: Any, data: Any, key: Key) -> Any:
         if not isinstance(data, str):
-            return typing.cast(Formula, self._wrong(Formula, data, key, tr("Write a formula, in quotes.")))
+            return self._wrong(kind, data, key, _cure(str))
         try:
-            return parse(data)
+            return kind.from_text(data)
         except Problem as problem:
             self._note(key, problem.code, problem.notices[0].message, problem.notices[0].hint)
-            return _ZERO
+            return kind.stand_in()
 
     def _record(self, kind: Any, data: Any, key: Key) -> Any:
         if not isinstance(data, dict):
@@ -145,7 +144,7 @@ def _fits(hint: Any, data: Any) -> bool:
     origin = typing.get_origin(hint) or hint
     if origin is float:
         return type(data) in (int, float) and abs(data) < 1.79e308
-    if origin in (Formula, Literal):
+    if origin is Literal or hasattr(origin, "from_text"):
         return isinstance(data, str)
     if origin is tuple:
         return isinstance(data, list)
@@ -168,8 +167,8 @@ def _stand_in(hint: Any) -> Any:
         return _stand_in(parts[0])
     if origin is Literal:
         return parts[0]
-    if origin is Formula:
-        return _ZERO
+    if hasattr(origin, "stand_in"):
+        return origin.stand_in()
     if origin is np.ndarray:
         return np.empty(0)
     if origin is tuple and parts[-1] is not Ellipsis:
@@ -186,8 +185,8 @@ def to_plain(
     """The plain form that `Reader` reads back. Fields at their default are left out unless `defaults`."""
     if special and type(value) in special:
         return special[type(value)](value)
-    if isinstance(value, Formula):
-        return value.text
+    if hasattr(value, "to_text"):
+        return value.to_text()
     if dataclasses.is_dataclass(value):
         items = (
             (key, getattr(value, field.name), field.default) for key, field in _fields(type(value)).items()

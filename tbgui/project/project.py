@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from tbgui.calibration.data import PlaceData
+from tbgui.i18n import tr
 from tbgui.model.changes import with_changes
 from tbgui.model.definition import Model
 from tbgui.model.parts import USER, Change, Span
 from tbgui.model.validation import check_span
-from tbgui.problems import raise_any
+from tbgui.problems import Notice, Problem, raise_any, shorten, suggest
 from tbgui.simulation.run import Run
+from tbgui.uncertainty.settings import UncertaintySettings
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Project:
     span: Span | None = None
     pins: tuple[Pin, ...] = ()
     notes: str = ""
+    uncertainty: UncertaintySettings = field(default_factory=UncertaintySettings)
     data: PlaceData | None = None
     # The work on other models, which comes back when one of them is picked again.
     shelf: tuple["Project", ...] = ()
@@ -79,6 +82,9 @@ class Project:
 
     def with_preset(self, preset: str) -> "Project":
         """A preset shows its own case, so it takes the place of edited values."""
+        if preset and preset not in self.base.presets:
+            message = tr("The model has no preset named “{name}”.", name=shorten(preset))
+            raise Problem(Notice("unknown-preset", message, suggest(preset, self.base.presets)))
         return replace(self, preset=preset, values={})
 
     def with_changes(self, changes: Sequence[Change]) -> "Project":
