@@ -7,6 +7,7 @@ from typing import Literal
 
 from tbgui.i18n import mark, model_text, tr
 from tbgui.model import symbols, units
+from tbgui.model.calibration import Calibration
 from tbgui.model.formula import Formula
 from tbgui.model.parts import (
     ILLUSTRATIVE,
@@ -59,6 +60,7 @@ class Model:
     events: tuple[Event, ...] = ()
     changes: tuple[Change, ...] = ()
     presets: dict[str, Preset] = field(default_factory=dict)
+    calibration: Calibration = field(default_factory=Calibration)
 
     @cached_property
     def all_flows(self) -> tuple[Flow, ...]:
@@ -174,4 +176,5 @@ def describe_flow(flow: Flow) -> str:
 def describe_source(source: str) -> str:
     """Where a value came from, in the user's language."""
     special = {"": tr("not stated"), ILLUSTRATIVE: tr("illustrative"), USER: tr("entered by the user")}
+    special |= {"fit": tr("fit"), "data": tr("data file"), "assumption": tr("assumption")}
     return special.get(source) or model_text(source)

@@ -9,6 +9,7 @@ from itertools import islice, pairwise
 
 from tbgui.i18n import tr
 from tbgui.model import units
+from tbgui.model.calibration_checks import check_calibration
 from tbgui.model.changes import check_changes
 from tbgui.model.definition import PER_100K, POPULATION, TIME, Model
 from tbgui.model.formula import Formula, Scalar, is_name
@@ -230,4 +231,5 @@ _CHECKS = (
     _circles,
     _formulas,
     check_changes,
+    check_calibration,
 )

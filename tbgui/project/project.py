@@ -4,7 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from tbgui.calibration.data import PlaceData
+from tbgui.calibration.result import Fit
+from tbgui.calibration.settings import FitSettings
 from tbgui.i18n import tr
 from tbgui.model.changes import with_changes
 from tbgui.model.definition import Model
@@ -44,6 +48,9 @@ class Project:
     notes: str = ""
     uncertainty: UncertaintySettings = field(default_factory=UncertaintySettings)
     data: PlaceData | None = None
+    fit_settings: FitSettings = field(default_factory=FitSettings)
+    fit: Fit | None = None
+    before_fit: "Project | None" = None  # the model and edits that the fit took the place of
     # The work on other models, which comes back when one of them is picked again.
     shelf: tuple["Project", ...] = ()
 
@@ -61,6 +68,15 @@ class Project:
             numbers, {name: value.source for name, value in self.values.items()}
         )
         return replace(with_changes(model, self.changes), span=self.span or model.span)
+
+    @property
+    def posterior(self) -> dict[str, np.ndarray]:
+        """The fit's draws, for `simulate_many(project.model, …)`. It is empty with no fit, or no draws."""
+        return self.fit.draws_for(self.model) if self.fit else {}
+
+    @property
+    def fit_warnings(self) -> tuple[Notice, ...]:
+        return self.fit.warnings_for(self.model) if self.fit else ()
 
     def checked(self) -> "Project":
         """The project itself, or a `Problem` if its edits do not suit its model."""
@@ -96,6 +112,34 @@ class Project:
     ) -> "Project":
         return replace(self, span=self.model.with_span(start, end, step).span).checked()
 
+    def with_fit(self, fit: Fit) -> "Project":
+        """With the fitted model as its model. `fit` is a fit of `without_fit().model`."""
+        plain = self.without_fit()
+        before = Project(plain.base, plain.preset, plain.values, span=plain.span)
+        base = _without_changes(fit.model, plain.changes)
+        return replace(plain, base=base, preset="", values={}, span=None, fit=fit, before_fit=before)
+
+    def without_fit(self) -> "Project":
+        """The model as it was before the fit, with the edits that were made since."""
+        if self.fit is None:
+            return self
+        before = Project(self.fit.undone(self.base))
+        if self.before_fit and replace(self.base, changes=()) == replace(self.fit.model, changes=()):
+            before = replace(self.before_fit, base=replace(self.before_fit.base, changes=before.base.changes))
+        known = before.base.parameters | before.base.compartments
+        varied = {name: how for name, how in self.uncertainty.varied.items() if name in known}
+        return replace(
+            self,
+            base=before.base,
+            preset=before.preset,
+            values=before.values | {name: value for name, value in self.values.items() if name in known},
+            changes=tuple(change for change in self.changes if change.parameter in known),
+            span=before.span,
+            uncertainty=replace(self.uncertainty, varied=varied),
+            fit=None,
+            before_fit=None,
+        )
+
     def switched_to(self, model: Model) -> "Project":
         """The work on another model. Pins, notes and data come along; the present edits are shelved."""
         present = replace(self, pins=(), notes="", shelf=())
@@ -104,6 +148,14 @@ class Project:
         # A model that was shelved with data keeps them, since its fit rests on them.
         chosen = replace(chosen, data=chosen.data or self.data)
         return replace(chosen, pins=self.pins, notes=self.notes, shelf=tuple(shelf.values()))
+
+
+def _without_changes(model: Model, changes: Sequence[Change]) -> Model:
+    kept = list(model.changes)
+    for change in changes:
+        if change in kept:
+            kept.remove(change)
+    return replace(model, changes=tuple(kept))
 
 
 def _identity(model: Model) -> tuple[str, str]:
