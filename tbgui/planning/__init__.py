@@ -1,0 +1,1 @@
+"""Scenarios, targets, costs and the budget optimiser."""

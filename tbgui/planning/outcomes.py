@@ -1,0 +1,133 @@
+"""Runs of a switchboard, as totals over periods: whole years, and the part years at either end."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tbgui.model.definition import Model
+from tbgui.model.system import system_of
+from tbgui.model.validation import check_span
+from tbgui.planning.switchboard import Switchboard
+from tbgui.problems import Notice, raise_any
+from tbgui.progress import SILENT, Progress
+from tbgui.simulation.many import simulate_many
+from tbgui.simulation.run import simulate
+from tbgui.simulation.solver import Solver
+from tbgui.simulation.times import year_edges
+
+# What is averted is a small difference of large totals, so the totals need many more digits than it does.
+EXACT = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """They run from the model's first time, which in a fitted project lies before the reported start."""
+
+    edges: np.ndarray  # in the model's unit of time
+    year_length: float
+    start: float
+
+    @staticmethod
+    def of(model: Model) -> "Periods":
+        span = model.span
+        raise_any(check_span(span))
+        years = year_edges(model.with_span(start=span.first))
+        if not len(years):
+            years = np.array([math.ceil(span.first / model.year_length)], dtype=float)
+        inner = np.clip(years * model.year_length, span.first, span.end)
+        return Periods(np.unique([span.first, *inner, span.start, span.end]), model.year_length, span.start)
+
+    @property
+    def years(self) -> np.ndarray:
+        """The year that each period lies in."""
+        return np.floor((self.edges[:-1] + self.edges[1:]) / 2 / self.year_length).astype(int)
+
+    @property
+    def lengths(self) -> np.ndarray:
+        """In years."""
+        return np.diff(self.edges) / self.year_length
+
+    @property
+    def reported(self) -> np.ndarray:
+        return self.edges[:-1] >= self.start
+
+    @property
+    def whole_years(self) -> np.ndarray:
+        years, inverse = np.unique(self.years, return_inverse=True)
+        return years[np.bincount(inverse, self.lengths) > 1 - 1e-9]
+
+    def since(self, date: float) -> np.ndarray:
+        """The reported periods from the year of `date` on."""
+        return self.reported & (self.years >= math.floor(date / self.year_length + 1e-9))
+
+    def by_year(self, amounts: np.ndarray, years: np.ndarray) -> np.ndarray:
+        """Amounts in each period (the last axis), summed within each of `years`."""
+        known, firsts = np.unique(self.years, return_index=True)
+        return np.add.reduceat(amounts, firsts, axis=-1)[..., np.searchsorted(known, years)]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """Each total is draws × periods. `population` and `prevalence` are in person-years."""
+
+    periods: Periods
+    totals: dict[str, np.ndarray]
+
+    @property
+    def draws(self) -> int:
+        return len(self.totals["population"])
+
+    def only(self, draws: np.ndarray) -> "Outcomes":
+        return Outcomes(self.periods, {name: total[draws] for name, total in self.totals.items()})
+
+    def yearly(self, name: str, years: np.ndarray, *, rate: bool = False) -> np.ndarray:
+        """Draws × years, as numbers or per 100,000."""
+        numbers = self.periods.by_year(self.totals[name], years)
+        if not rate:
+            return numbers
+        with np.errstate(all="ignore"):
+            return 100_000 * numbers / self.yearly("population", years)
+
+
+def _outcomes(model: Model, periods: Periods, totals: np.ndarray) -> Outcomes:
+    named = dict(zip(["population", *model.outputs], totals, strict=True))
+    for name in ("population", *filter(model.is_stock, model.outputs)):
+        named[name] = named[name] / model.year_length
+    # Most counters belong to other scenarios' interventions, and would only take up memory.
+    kept = {name: total.copy() for name, total in named.items() if " " not in name or (total > 0).any()}
+    return Outcomes(periods, kept)
+
+
+def solve_once(
+    board: Switchboard, values: Mapping[str, float], rtol: float = EXACT, progress: Progress = SILENT
+) -> tuple[Outcomes, list[Notice]]:
+    """By the reference solver, which can say in words what goes wrong. Raises `Failure` if it must."""
+    periods, solver = Periods.of(board.model), Solver(board.model.with_values(values), rtol, progress)
+    totals = np.diff(solver.solve(periods.edges)[:, solver.count :], axis=0).T
+    return _outcomes(board.model, periods, totals[:, None, :]), solver.warnings
+
+
+def solve_draws(
+    board: Switchboard, values: Mapping[str, Any], rtol: float = 1e-6, progress: Progress = SILENT
+) -> tuple[Outcomes, np.ndarray]:
+    """With each draw's `Fault`."""
+    periods = Periods.of(board.model)
+    runs = simulate_many(board.model, values, rtol=rtol, keep=(), edges=periods.edges, progress=progress)
+    return _outcomes(board.model, periods, runs.totals), runs.faults
+
+
+def present_coverage(model: Model, intervention: str, time: float) -> float:
+    """An intervention's coverage in the baseline."""
+    if (formula := model.interventions[intervention].present) is None:
+        return 0.0
+    system, time = system_of(model), min(max(time, model.span.first), model.span.end)
+    tape = system.tape.copy()
+    node, state = tape.add_tree(formula.tree, system.names), None
+    if not set(system.states).isdisjoint(tape.needed([node])):
+        first = model.span.first
+        run = simulate(model.with_span(first, max(time, first + 1e-6), model.span.end - first), rtol=1e-8)
+        state = run.states[-1]
+    return float(np.nan_to_num(tape.evaluate([node], system.inputs(model, time, state))[0]))
