@@ -9,6 +9,7 @@ from tbgui.i18n import mark, model_text, tr
 from tbgui.model import symbols, units
 from tbgui.model.calibration import Calibration
 from tbgui.model.formula import Formula
+from tbgui.model.interventions import Intervention
 from tbgui.model.parts import (
     ILLUSTRATIVE,
     USER,
@@ -61,6 +62,7 @@ class Model:
     changes: tuple[Change, ...] = ()
     presets: dict[str, Preset] = field(default_factory=dict)
     calibration: Calibration = field(default_factory=Calibration)
+    interventions: dict[str, Intervention] = field(default_factory=dict)
 
     @cached_property
     def all_flows(self) -> tuple[Flow, ...]:

@@ -13,6 +13,7 @@ from tbgui.model.calibration_checks import check_calibration
 from tbgui.model.changes import check_changes
 from tbgui.model.definition import PER_100K, POPULATION, TIME, Model
 from tbgui.model.formula import Formula, Scalar, is_name
+from tbgui.model.intervention_checks import check_interventions
 from tbgui.model.parts import Span
 from tbgui.model.records import MAX_NOTICES, notice_at
 from tbgui.model.system import formula_order, starting_values
@@ -232,4 +233,5 @@ _CHECKS = (
     _formulas,
     check_changes,
     check_calibration,
+    check_interventions,
 )

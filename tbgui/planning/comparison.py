@@ -140,7 +140,9 @@ def compare(
         warnings += [_placed(notice, place) for notice in notices if (notice.code, notice.key) not in seen]
         if not index:
             seen = {(notice.code, notice.key) for notice in notices}
-    arms = [Arm(scenario, outcomes, central[0]) for scenario, outcomes in zip(scenarios, central, strict=True)]
+    arms = [
+        Arm(scenario, outcomes, central[0]) for scenario, outcomes in zip(scenarios, central, strict=True)
+    ]
     warnings += [notice for arm in arms for notice in _overreach(model, arm)]
 
     inputs: dict[str, np.ndarray] = {}
@@ -151,11 +153,15 @@ def compare(
         sampled, faults = {}, np.zeros(count, dtype=np.uint8)
         for done, index in enumerate(chosen):
             part = progress.part(0.3 + 0.7 * done / len(chosen), 0.3 + 0.7 * (done + 1) / len(chosen))
-            sampled[index], failed = solve_draws(board, values | board.settings(scenarios[index]), progress=part)
+            sampled[index], failed = solve_draws(
+                board, values | board.settings(scenarios[index]), progress=part
+            )
             faults = np.where(faults, faults, failed)
         warnings += failure_notices(count_faults(faults), count)
         if (kept := faults == 0).sum() < min(MIN_DRAWS, count):
-            message = tr("Too few draws could be solved, so the results come from one run and have no intervals.")
+            message = tr(
+                "Too few draws could be solved, so the results come from one run and have no intervals."
+            )
             warnings.append(Notice("too-few-draws", message))
         else:
             if not kept.all():
@@ -199,7 +205,9 @@ def _doubts(model: Model, plan: Plan) -> Iterator[Notice]:
             name = intervention_label(model, action.intervention)
             present = present_coverage(model, action.intervention, action.start)
             if action.start >= model.span.end:
-                message = tr("“{name}” does nothing, because it starts at or after the end of the run.", name=name)
+                message = tr(
+                    "“{name}” does nothing, because it starts at or after the end of the run.", name=name
+                )
                 yield Notice("idle-change", message, tr("Date it earlier, or end the run later."), place)
             elif action.until is not None and action.until <= model.span.first:
                 message = tr("“{name}” does nothing, because it is over before the run starts.", name=name)

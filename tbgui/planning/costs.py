@@ -60,7 +60,9 @@ def cost_parts(
 ) -> dict[str, np.ndarray]:
     """Draws × periods, for each unit cost that applies, and under "" the scenario's other cost."""
     prices = unit_costs(model, economics)
-    parts = {key: price.value * outcomes.totals[key] for key, price in prices.items() if key in outcomes.totals}
+    parts = {
+        key: price.value * outcomes.totals[key] for key, price in prices.items() if key in outcomes.totals
+    }
     windows = [*map(window, scenario.actions), *map(window, scenario.changes)] or [(-math.inf, math.inf)]
     edges = np.clip(outcomes.periods.edges, min(one[0] for one in windows), max(one[1] for one in windows))
     other = scenario.cost * np.diff(edges) / model.year_length
@@ -99,7 +101,12 @@ def check_economics(economics: Economics) -> Iterator[Notice]:
         if amount is not None and not 0 <= amount < math.inf:
             yield Notice("out-of-range", message, at_least_zero, key=("economics", name))
     for name, share, message, hint in (
-        ("discount", economics.discount, tr("The discount rate must lie from 0% to 100%."), tr("3% is usual.")),
+        (
+            "discount",
+            economics.discount,
+            tr("The discount rate must lie from 0% to 100%."),
+            tr("3% is usual."),
+        ),
         (
             "disability_weight",
             economics.disability_weight,
@@ -127,7 +134,9 @@ def cost_caveats(model: Model, plan: Plan) -> Iterator[Notice]:
         message = tr("The model has no output named “notifications”, so the cost of treating TB is left out.")
         yield Notice("no-notifications", message, tr("Add it under [outputs]."))
     if "deaths" in model.outputs and "prevalence" not in model.outputs:
-        message = tr("The model has no output named “prevalence”, so DALYs count only the years of life lost.")
+        message = tr(
+            "The model has no output named “prevalence”, so DALYs count only the years of life lost."
+        )
         yield Notice("no-prevalence", message, tr("Add it under [outputs]."))
     for scenario in plan.scenarios:
         if is_uncosted(scenario):

@@ -16,7 +16,9 @@ def measures(model: Model) -> list[Health]:
     return [health for health, output in _OUTPUTS.items() if output in model.outputs]
 
 
-def burden(outcomes: Outcomes, health: Health, economics: Economics, *, discounted: bool = False) -> np.ndarray:
+def burden(
+    outcomes: Outcomes, health: Health, economics: Economics, *, discounted: bool = False
+) -> np.ndarray:
     """Draws × periods. If `discounted`, the years that a death takes are valued at the time of the death."""
     amounts = outcomes.totals[_OUTPUTS[health]]
     if health != "dalys":

@@ -46,7 +46,9 @@ class Levers:
     most: np.ndarray
 
     @staticmethod
-    def of(model: Model, plan: Plan, actions: Sequence[Action], alongside: Scenario | None = None) -> "Levers":
+    def of(
+        model: Model, plan: Plan, actions: Sequence[Action], alongside: Scenario | None = None
+    ) -> "Levers":
         """`actions` give the dates. What `alongside` does with other interventions is kept as it is."""
         if not actions:
             message = tr("This model declares no interventions.")
@@ -58,7 +60,9 @@ class Levers:
         raise_any(check_plan(model, replace(plan, scenarios=(whole,))))
         least, most = np.array([coverage_limits(model, plan, name) for name in names]).T
         present = np.array([present_coverage(model, action.intervention, action.start) for action in dials])
-        return Levers(switchboard(model, [whole]), dials, replace(alongside, actions=others), least, present, most)
+        return Levers(
+            switchboard(model, [whole]), dials, replace(alongside, actions=others), least, present, most
+        )
 
     def coverages(self, dials: np.ndarray) -> np.ndarray:
         low = np.minimum(np.maximum(self.least, self.present), self.most)

@@ -29,12 +29,18 @@ def parse_scenario(
     parts = [part for part in rest.split(";") if part.strip()]
     if not (colon and label.strip() and parts):
         message = tr("“{text}” is not a scenario.", text=shorten(text))
-        hint = tr("Write a name, a colon and its changes, as in “More treatment: r=0.9@10; beta*=0.5@10..20”.")
+        hint = tr(
+            "Write a name, a colon and its changes, as in “More treatment: r=0.9@10; beta*=0.5@10..20”."
+        )
         raise Problem(Notice("scenario-syntax", message, hint))
     try:
-        return Scenario(label.strip(), changes=tuple(parse_change(part, model, style, warn) for part in parts))
+        return Scenario(
+            label.strip(), changes=tuple(parse_change(part, model, style, warn) for part in parts)
+        )
     except Problem as problem:
-        raise Problem(*(replace(notice, place=place_of(label.strip())) for notice in problem.notices)) from None
+        raise Problem(
+            *(replace(notice, place=place_of(label.strip())) for notice in problem.notices)
+        ) from None
 
 
 def place_of(name: str) -> str:

@@ -174,7 +174,9 @@ class _Wiring:
         for moved, formula in lever.sets.items():
             tree = Apply("if", (extra, substitute(formula.tree, before | words), before[moved]))
             after[moved] = self.named(f"{moved} after {name}", tree)
-        words |= {moved + ADDED: Apply("+", (after[moved], Apply("neg", (before[moved],)))) for moved in after}
+        words |= {
+            moved + ADDED: Apply("+", (after[moved], Apply("neg", (before[moved],)))) for moved in after
+        }
         for what, count in (("reached", lever.reached), ("treated", lever.treated)):
             if count is not None:
                 tree = Apply("if", (extra, substitute(count.tree, words), Number(0)))

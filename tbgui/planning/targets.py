@@ -57,7 +57,9 @@ def level(outcomes: Outcomes, indicator: Indicator, years: np.ndarray) -> np.nda
     return outcomes.yearly(indicator, years, rate=indicator == "incidence")
 
 
-def reduction(outcomes: Outcomes, baseline: Outcomes, indicator: Indicator, since: int, year: int) -> np.ndarray:
+def reduction(
+    outcomes: Outcomes, baseline: Outcomes, indicator: Indicator, since: int, year: int
+) -> np.ndarray:
     then, now = level(baseline, indicator, np.array([since])), level(outcomes, indicator, np.array([year]))
     with np.errstate(all="ignore"):
         return (1 - now / then)[:, 0]
@@ -77,6 +79,8 @@ def scores(comparison: Comparison, arm: Arm) -> Iterator[Score]:
                 continue
             target = (1 - required) * level(arm.baseline, indicator, np.array([since]))[:, 0]
             projection = level(arm.outcomes, indicator, np.array([year]))[:, 0]
-            shown, fallen, gap = (summarise(one, np.median) for one in (projection, fall, projection - target))
+            shown, fallen, gap = (
+                summarise(one, np.median) for one in (projection, fall, projection - target)
+            )
             chance = float(np.mean(fall >= required)) if len(fall) > 1 else None
             yield Score(indicator, year, required, float(np.median(target)), shown, fallen, gap, chance)

@@ -14,6 +14,7 @@ from tbgui.model.changes import with_changes
 from tbgui.model.definition import Model
 from tbgui.model.parts import USER, Change, Span
 from tbgui.model.validation import check_span
+from tbgui.planning.settings import Plan
 from tbgui.problems import Notice, Problem, raise_any, shorten, suggest
 from tbgui.simulation.run import Run
 from tbgui.uncertainty.settings import UncertaintySettings
@@ -51,6 +52,7 @@ class Project:
     fit_settings: FitSettings = field(default_factory=FitSettings)
     fit: Fit | None = None
     before_fit: "Project | None" = None  # the model and edits that the fit took the place of
+    plan: Plan = field(default_factory=Plan)
     # The work on other models, which comes back when one of them is picked again.
     shelf: tuple["Project", ...] = ()
 
