@@ -10,6 +10,8 @@ from functools import cache
 from tbgui.paths import resource_path
 
 MODEL_CONTEXT = "model"
+# A frozen program carries each language ready compiled, under this name, to start sooner.
+COMPILED = "all.mo"
 
 _language = "en"
 _locale = "en"
@@ -34,14 +36,12 @@ def locale() -> str:
     return _locale
 
 
-@cache
-def _catalogue(code: str) -> gettext.NullTranslations:
-    files = sorted(resource_path("locale", code).glob("*.po"))
-    if not files:
-        return gettext.NullTranslations()
+def compile_catalogue(code: str) -> bytes:
+    """A language's catalogues, merged and in gettext's binary form."""
     from babel.messages.mofile import write_mo
     from babel.messages.pofile import read_po
 
+    files = sorted(resource_path("locale", code).glob("*.po"))
     whole, *rest = (read_po(io.BytesIO(file.read_bytes())) for file in files)
     for part in rest:
         for message in part:
@@ -49,8 +49,17 @@ def _catalogue(code: str) -> gettext.NullTranslations:
                 whole[message.id] = message
     compiled = io.BytesIO()
     write_mo(compiled, whole)
-    compiled.seek(0)
-    return gettext.GNUTranslations(compiled)
+    return compiled.getvalue()
+
+
+@cache
+def _catalogue(code: str) -> gettext.NullTranslations:
+    if code == "en" or code not in languages():
+        return gettext.NullTranslations()
+    ready = resource_path("locale", code, COMPILED)
+    return gettext.GNUTranslations(
+        io.BytesIO(ready.read_bytes() if ready.exists() else compile_catalogue(code))
+    )
 
 
 def tr(message: str, /, **values: object) -> str:

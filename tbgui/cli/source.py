@@ -67,8 +67,10 @@ def open_project(arguments: argparse.Namespace, tell: Callable[[Notice], None] =
         with blaming("--preset", arguments.preset, notices):
             project = project.with_preset(arguments.preset)
     if arguments.parameters is not None:
+        from tbgui.formats.parameter_table import with_parameter_file
+
         with blaming("--parameters", arguments.parameters, notices):
-            project = _with_table(project, Path(arguments.parameters), tell)
+            project = with_parameter_file(project, Path(arguments.parameters), tell)
     for text in arguments.set:
         with blaming("--set", text, notices):
             name, value = split_assignment(text, model)
@@ -85,7 +87,3 @@ def open_project(arguments: argparse.Namespace, tell: Callable[[Notice], None] =
                 times[name] = units.parse_value(text)
     raise_any(notices)
     return project.with_span(**times) if times else project
-
-
-def _with_table(project: Project, path: Path, tell: Callable[[Notice], None]) -> Project:
-    raise NotImplementedError
