@@ -1,6 +1,6 @@
 """A model: everything that one run needs, as a frozen value. Its dictionaries are never altered."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -58,6 +58,7 @@ class Model:
     define: dict[str, Formula] = field(default_factory=dict)
     flows: tuple[Flow, ...] = ()
     outputs: dict[str, Output] = field(default_factory=dict)
+    reported: tuple[str, ...] = ()  # definitions that a run's table shows after the compartments
     events: tuple[Event, ...] = ()
     changes: tuple[Change, ...] = ()
     presets: dict[str, Preset] = field(default_factory=dict)
@@ -83,6 +84,10 @@ class Model:
         named = self.define | {flow.name: flow.rate for flow in self.flows if flow.name}
         taken = {*named, *self.compartments, *self.parameters, TIME, POPULATION}
         return named | {name: output.formula for name, output in self.outputs.items() if name not in taken}
+
+    @cached_property
+    def clock(self) -> str:
+        return clock_name(self.defines)
 
     @property
     def counted(self) -> list[str]:
@@ -166,6 +171,14 @@ class Model:
         given = {"start": start, "end": end, "step": step}
         times = {name: float(time) for name, time in given.items() if time is not None}
         return replace(self, span=replace(self.span, **times))
+
+
+def clock_name(is_defined: Callable[[str], bool]) -> str:
+    """The name of time: `t`, or `t_` in a model that has a `t` of its own."""
+    name = TIME
+    while is_defined(name):
+        name += "_"
+    return name
 
 
 def describe_flow(flow: Flow) -> str:

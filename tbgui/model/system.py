@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from tbgui.model.definition import POPULATION, TIME, Model
+from tbgui.model.definition import POPULATION, Model
 from tbgui.model.formula import Formula, Scalar
 from tbgui.model.parts import Change
 from tbgui.model.schedules import follow_changes, follow_points
@@ -137,7 +137,7 @@ def _lower(model: Model, switching: bool) -> System:
         changes[change.parameter].append(change)
     states = {name: tape.input(Stage.STATE) for name in model.compartments}
     population = tape.fold("+", (states[name] for name in model.counted))
-    names = {name: node for name, node in ((TIME, time), (POPULATION, population)) if not model.defines(name)}
+    names = {model.clock: time} | ({} if model.defines(POPULATION) else {POPULATION: population})
     names |= states
     for name in model.parameters:
         names[name] = follow_changes(tape, time, unchanged[name], changes[name], partial(lower, unchanged))
@@ -179,5 +179,5 @@ def _lower(model: Model, switching: bool) -> System:
         population=population,
         events=events,
         dates=tuple(dict.fromkeys(dates)),
-        mentions_time=not model.defines(TIME) and any(TIME in formula.names for formula in formulas),
+        mentions_time=any(model.clock in formula.names for formula in formulas),
     )

@@ -11,12 +11,13 @@ from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.model.calibration_checks import check_calibration
 from tbgui.model.changes import check_changes
-from tbgui.model.definition import PER_100K, POPULATION, TIME, Model
+from tbgui.model.definition import PER_100K, POPULATION, Model
 from tbgui.model.formula import Formula, Scalar, is_name
 from tbgui.model.intervention_checks import check_interventions
 from tbgui.model.parts import Span
 from tbgui.model.records import MAX_NOTICES, notice_at
 from tbgui.model.system import formula_order, starting_values
+from tbgui.model.tree import Name
 from tbgui.numerals import format_number, format_time
 from tbgui.problems import Key, Notice, raise_any, shorten, suggest
 
@@ -78,7 +79,7 @@ def check_value_at(key: Key, model: Model, name: str, value: float) -> Iterator[
 
 def all_names(model: Model) -> dict[str, None]:
     """The names that a rate may use."""
-    return dict.fromkeys([*model.compartments, *model.parameters, *model.formulas, TIME, POPULATION])
+    return dict.fromkeys([*model.compartments, *model.parameters, *model.formulas, model.clock, POPULATION])
 
 
 def check_uses(key: Key, scalar: Scalar | None, model: Model, allowed: Collection[str]) -> Iterator[Notice]:
@@ -86,7 +87,7 @@ def check_uses(key: Key, scalar: Scalar | None, model: Model, allowed: Collectio
     for name in scalar.names if isinstance(scalar, Formula) else ():
         if name in allowed:
             continue
-        if model.defines(name) or name in (TIME, POPULATION):
+        if model.defines(name) or name in (model.clock, POPULATION):
             message = tr("“{name}” changes during a run, so it cannot be used here.", name=name)
             yield notice_at(key, "not-a-parameter", message, tr("Use only numbers and parameters."))
         else:
@@ -214,6 +215,7 @@ def _formulas(model: Model) -> Iterator[Notice]:
     uses += [(("define", name), formula, names) for name, formula in model.define.items()]
     uses += [(("flows", index, "rate"), flow.rate, names) for index, flow in enumerate(model.flows)]
     uses += [(("outputs", name), output.formula, names) for name, output in model.outputs.items()]
+    uses += [(("reported",), Formula.of(Name(name)), names) for name in model.reported]
     for index, event in enumerate(model.events):
         uses.append((("events", index, "at"), event.at, fixed))
         uses += [(("events", index, "set"), formula, names) for formula in event.assign.values()]

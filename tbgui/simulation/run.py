@@ -8,7 +8,7 @@ import numpy as np
 from tbgui.i18n import tr
 from tbgui.model.changes import describe_change
 from tbgui.model.definition import PER_100K, Model
-from tbgui.model.formula import Formula
+from tbgui.model.formula import KEYWORDS, Formula
 from tbgui.model.parts import USER
 from tbgui.model.system import system_of
 from tbgui.problems import Notice, Problem, shorten, suggest
@@ -40,6 +40,7 @@ class Run:
 
     def __getitem__(self, name: str) -> np.ndarray:
         """A compartment, parameter, definition, named flow or output, at each of `times`."""
+        name += "_" if name in KEYWORDS else ""  # as an SBML id such as `and` is renamed
         if name in self.model.compartments:
             return self.states[:, list(self.model.compartments).index(name)]
         system = system_of(self.model)
