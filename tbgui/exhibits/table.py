@@ -89,6 +89,12 @@ class Table:
         entry = self.rows[row][column]
         return entry if isinstance(entry, Cell) else Cell(entry)
 
+    def interval_columns(self) -> set[int]:
+        """The columns in which any cell has an interval."""
+        rows = () if isinstance(self.rows, np.ndarray) else self.rows
+        cells = ((index, entry) for row in rows for index, entry in enumerate(row) if isinstance(entry, Cell))
+        return {index for index, cell in cells if cell.low is not None or cell.high is not None}
+
     def text(self, row: int, column: int) -> str:
         """A cell as people see it."""
         cell = self.cell(row, column)

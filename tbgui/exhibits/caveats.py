@@ -1,0 +1,54 @@
+"""What must be said wherever a project's results are shown."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from tbgui.i18n import tr
+from tbgui.model.definition import Model
+from tbgui.model.parts import ILLUSTRATIVE
+from tbgui.problems import Notice
+from tbgui.project.project import Project
+
+
+def _illustrative(project: Project) -> Iterator[Notice]:
+    model = project.model
+    parts = model.parameters | model.compartments
+    names = [model.symbol(name) for name, part in parts.items() if part.source == ILLUSTRATIVE]
+    if len(names) > 6:
+        message = tr(
+            "{count} of the model's {total} values are illustrative: they come from no data or paper.",
+            count=len(names),
+            total=len(parts),
+        )
+    else:
+        message = tr(
+            "Illustrative values, from no data or paper, are used for {names}.", names=", ".join(names)
+        )
+    if names:
+        yield Notice("illustrative", message, tr("Replace them before basing a decision on these results."))
+
+
+def _as_printed(project: Project) -> Iterator[Notice]:
+    if project.model.variant == "printed":
+        message = tr("These are the paper's equations as printed, with the faults that were found in them.")
+        yield Notice("as-printed", message, tr("Use the corrected model, unless you are studying the paper."))
+
+
+# The most serious first. Each must be quick, because the window asks after every edit.
+_CAVEATS: tuple[Callable[[Project], Iterable[Notice]], ...] = (
+    _as_printed,
+    _illustrative,
+)
+
+
+def project_caveats(project: Project) -> tuple[Notice, ...]:
+    return tuple(notice for caveats in _CAVEATS for notice in caveats(project))
+
+
+def face_note(*models: Model) -> str:
+    """The few words on the face of a chart or table that was made from these models."""
+    return tr("Illustrative values") if any(model.is_illustrative for model in models) else ""
+
+
+def page_mark(project: Project) -> str:
+    """The few words on every page of a report."""
+    return face_note(project.model)

@@ -1,0 +1,70 @@
+"""Finds clear places for the words within a plot: the names of points, and the texts of level lines."""
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from tbgui.exhibits.chart import Chart, Line, Marker, Points
+from tbgui.render.marks import line_pixels
+from tbgui.render.plot_area import PlotArea
+from tbgui.render.style import Style
+from tbgui.render.text import Face
+
+
+def paint_annotations(painter: QPainter, chart: Chart, area: PlotArea, style: Style) -> None:
+    face, rect = Face(style.text - 1), area.rect
+    wanted: list[tuple[str, str, list[QRectF]]] = []
+    for mark in chart.marks:
+        if isinstance(mark, Marker) and mark.axis == "y" and mark.text:
+            text, y = face.elide(mark.text, rect.width() - 12), float(area.down(mark.value))
+            width = face.width(text) + 4
+            lefts = np.linspace(rect.right() - width - 2, rect.left() + 2, 5)
+            places = [
+                QRectF(x, top, width, face.height) for x in lefts for top in (y - face.height - 1, y + 1)
+            ]
+            if rect.top() - 1 <= y <= rect.bottom() + 1:
+                wanted.append((text, mark.colour if isinstance(mark.colour, str) else "ink", places))
+        elif isinstance(mark, Points):
+            for name, x, y in zip(mark.names, area.across(mark.x), area.down(mark.y), strict=False):
+                if name and rect.adjusted(-1, -1, 1, 1).contains(x, y):
+                    text = face.elide(name, rect.width() / 2)
+                    wanted.append((text, "ink", _around(x, y, face.width(text) + 4, face.height)))
+    if not wanted:
+        return
+    x, y = _inked(chart, area)
+    taken: list[QRectF] = []
+
+    def cost(place: QRectF) -> float:
+        covered = (x > place.left() - 3) & (x < place.right() + 3) & (y > place.top()) & (y < place.bottom())
+        return (
+            1e4 * (not rect.contains(place))
+            + 1e3 * sum(map(place.intersects, taken))
+            + min(covered.sum(), 99)
+        )
+
+    for text, colour, places in wanted[:60]:
+        taken.append(place := min(places, key=cost))
+        painter.fillRect(place.adjusted(0, 2, 0, -2), style.colour("paper", 0.75))
+        face.draw(painter, place.left() + 2, place.top(), text, style.colour(colour))
+
+
+def _around(x: float, y: float, width: float, height: float) -> list[QRectF]:
+    right, left, middle = x + 6, x - width - 6, x - width / 2
+    above, below, level = y - height - 4, y + 4, y - height / 2
+    corners = [(right, above), (right, below), (left, above), (left, below), (right, level), (left, level)]
+    corners += [(middle, above - 2), (middle, below + 2)]
+    corners += [(side, top) for top in (above - height, below + height) for side in (right, left)]
+    return [QRectF(*corner, width, height) for corner in corners]
+
+
+def _inked(chart: Chart, area: PlotArea) -> np.ndarray:
+    """Pixels that lines and points pass through, as a row of x and a row of y."""
+    pixels = [np.empty((2, 0))]
+    for mark in chart.marks:
+        if isinstance(mark, Line) and len(mark.x) and mark.weight != "faint":
+            x, y = line_pixels(mark, area)
+            steps, along = np.arange(len(x)), np.linspace(0, len(x) - 1, 200)
+            pixels.append(np.array([np.interp(along, steps, x), np.interp(along, steps, y)]))
+        elif isinstance(mark, Points):
+            pixels.append(np.repeat([area.across(mark.x), area.down(mark.y)], 10, axis=1))
+    return np.concatenate(pixels, axis=1)
