@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from packaging.requirements import Requirement
+from packaging.version import Version
 from PyInstaller.utils.hooks import collect_data_files
 
 from tbgui import __version__, i18n
@@ -85,7 +86,8 @@ def licences() -> str:
     texts = {path.stem: path.read_bytes() for path in sorted((ROOT / "packaging" / "licences").iterdir())}
     texts |= {f"Fonts ({path.name})": path.read_bytes() for path in (ROOT / "resources").rglob("LICEN*")}
     for folder in (sysconfig.get_path("stdlib"), sys.base_prefix):
-        texts |= {"Python": path.read_bytes() for path in Path(folder).glob("LICENSE*.txt")}
+        for path in Path(folder).glob("LICENSE*.txt"):
+            texts["Python"] = path.read_bytes()
     for name, package in sorted(found.items()):
         own = [
             file.read_binary() for file in package.files or () if re.match("LICEN|COPYING|NOTICE", file.name)
@@ -121,7 +123,7 @@ def _icon_png(size: int) -> bytes:
 def version_details(name: str) -> Any:
     from PyInstaller.utils.win32 import versioninfo as info
 
-    numbers = (*map(int, __version__.split(".")), 0)
+    numbers = (*Version(__version__).release, 0)
     strings = {"ProductName": NAME, "FileDescription": NAME, "OriginalFilename": f"{name}.exe"}
     strings |= {"ProductVersion": __version__, "FileVersion": __version__}
     table = info.StringTable("040904B0", [info.StringStruct(*item) for item in strings.items()])
