@@ -1,0 +1,1 @@
+"""R₀, equilibria, stability and branches, from the model alone."""
