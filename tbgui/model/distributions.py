@@ -106,6 +106,11 @@ class Distribution:
         inside = np.clip(low + (high - low) * np.asarray(quantiles, dtype=float), 1e-300, 1 - 2**-53)
         return np.clip(self._ppf(inside), *bounds)  # moves a value by rounding error at most
 
+    def cdf(self, values: Any, bounds: Bounds = UNBOUNDED) -> np.ndarray:
+        """The inverse of `ppf`."""
+        low, high = self._cdf(np.array(bounds))
+        return (self._cdf(np.clip(values, *bounds)) - low) / (high - low)
+
     def logpdf(self, values: Any, bounds: Bounds = UNBOUNDED) -> np.ndarray:
         """The log density when truncated to `bounds`; minus infinity outside."""
         x = np.asarray(values, dtype=float)
