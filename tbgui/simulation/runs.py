@@ -79,7 +79,7 @@ class Runs:
 
     model: Model
     times: np.ndarray
-    values: dict[str, np.ndarray]  # what was given for each draw
+    values: dict[str, np.ndarray]  # what was given: one for each draw, or one for all
     faults: np.ndarray  # a `Fault` for each draw
     engine: Engine
     notices: tuple[Notice, ...]  # warnings that hold whatever becomes of the draws

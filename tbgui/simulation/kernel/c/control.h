@@ -1,0 +1,93 @@
+/* Takes one step in each lane that is due one: accepts it or not, and chooses the next step and method. */
+#pragma once
+#include "explicit.h"
+#include "record.h"
+#include "stiff.h"
+
+/* How many steps must call for the other method before it is tried. */
+#define FIRST_PATIENCE 8
+#define STIFF_PATIENCE 4
+
+/* Fails the lanes where a compartment ended below its floor by more than the step's error could explain. */
+static void fail_negative(struct block *b, const mask *suspects) {
+    mask negative = {0};
+    for (int64_t i = 0; i < b->states; i++) {
+        const struct row *row = b->row + i;
+        negative |= row->y + row->change < row->floor - 10 * b->job->rtol * larger(row->y, all(0));
+    }
+    fail_where(b, *suspects & negative, FAULT_NEGATIVE);
+}
+
+INLINE void consider_stiff(struct block *b, mask accepted, mask held_back) {
+    lanes evidence = choose(held_back, b->evidence + 1, larger(b->evidence - 0.25, all(0)));
+    b->evidence = choose(accepted, evidence, b->evidence);
+    mask changing = accepted & (b->evidence >= b->patience);
+    if (!any(changing)) return;
+    if (b->program->stiff_cost == 0) fail_where(b, changing, FAULT_TOO_STIFF);
+    b->stiff |= changing;
+    b->evidence = choose(changing, all(0), b->evidence);
+    b->explicit_step = choose(changing, b->step, b->explicit_step);
+    b->wanted_step = choose(changing, b->step * b->program->stiff_cost, b->wanted_step);
+}
+
+/* The stiff method must earn its cost. Each time it does not, it waits twice as long for another trial. */
+INLINE void consider_explicit(struct block *b, mask due) {
+    mask wasteful = b->step < b->explicit_step * b->program->stiff_cost;
+    b->evidence = choose(due, choose(wasteful, b->evidence + 1, all(0)), b->evidence);
+    mask changing = due & (b->evidence >= STIFF_PATIENCE);
+    b->stiff &= ~changing;
+    b->evidence = choose(changing, all(0), b->evidence);
+    b->patience = choose(changing, smaller(2 * b->patience, all(256)), b->patience);
+    b->wanted_step = choose(changing, smaller(b->wanted_step, b->explicit_step), b->wanted_step);
+}
+
+/* Steps ignore the end of the run and the output times, so that neither changes the numbers before it. */
+static void take_step(struct block *b) {
+    const struct job *job = b->job;
+    const int stiff = b->phase == STIFF;
+    const mask due = b->moving & (stiff ? b->stiff : ~b->stiff);
+    const lanes length = b->settling ? all(job->run_in) : b->stop - b->start;
+    const lanes wanted = b->settling ? b->wanted_step : smaller(b->wanted_step, all(job->max_step));
+    const mask arriving = 1.01 * wanted >= length - b->elapsed;
+    b->step = choose(arriving, length - b->elapsed, wanted);
+
+    struct verdict verdict = {.margin = all(1)};
+    mask held_back = {0};
+    if (stiff) stiff_try(b, &verdict);
+    else held_back = explicit_try(b, &verdict);
+
+    const lanes reached = choose(arriving, length, b->elapsed + b->step);
+    const mask past_end = b->settling ? (mask){0} : reached > job->end - b->start;
+    const mask undefined = ~is_finite(verdict.poison), dips = verdict.margin < 0;
+    const mask accurate = due & ~undefined & (verdict.error <= 1), accepted = accurate & ~dips;
+    lanes factor = smaller(larger(0.85 * rough_inverse_fifth_root(verdict.error), all(0.1)), all(6));
+
+    const mask troubled = (due & undefined) | (accurate & dips);
+    if (any(troubled)) {
+        factor = choose(troubled, choose(undefined, all(0.2), all(0.5)), factor);
+        /* The trouble may lie beyond the end, where it does not count. */
+        b->stop = choose(troubled & past_end, all(job->end), b->stop);
+        mask suspects = accurate & dips & ~past_end;
+        fail_negative(b, &suspects);
+    }
+
+    if (!b->settling) record_step(b, &accepted, &reached);
+    for (int64_t i = 0, in_use = rows_in_use(b); i < in_use; i++) b->row[i].y += choose(accepted, b->row[i].change, all(0));
+    if (!stiff) explicit_keep(b, accepted);
+    b->elapsed = choose(accepted, reached, b->elapsed);
+    b->alive &= ~(accepted & past_end);
+    /* With the end as its new stop, a lane may be there already. */
+    b->moving &= b->alive & (b->elapsed < (b->settling ? length : b->stop - b->start));
+
+    /* A step cut short by a restart says little about the next. */
+    lanes next = choose(accepted & arriving & (factor > 1), larger(wanted, b->step * factor), b->step * factor);
+    b->wanted_step = choose(due, next, b->wanted_step);
+    b->steps_left -= truth(due);
+    const mask stalled = due & ~(next > 1e-16 * b->elapsed + 1e-100 * job->year), spent = due & (b->steps_left < 0);
+    if (any(stalled | spent)) {
+        fail_where(b, stalled, FAULT_UNDEFINED);
+        fail_where(b, spent, FAULT_GAVE_UP);
+    }
+    if (stiff) consider_explicit(b, due);
+    else consider_stiff(b, accepted, held_back);
+}
