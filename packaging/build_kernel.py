@@ -1,8 +1,7 @@
-"""Builds the kernel's library with the C compiler in the `ziglang` package, for any system from any system."""
+"""Builds the kernel's library with `ziglang`'s C compiler, for any system from any system."""
 
 import argparse
 import hashlib
-import os
 import platform
 import runpy
 import subprocess
@@ -34,6 +33,10 @@ def host_target() -> str:
     return f"{_SOURCES['HOST_SYSTEM']}-{machine}"
 
 
+def default_output(target: str) -> Path:
+    return _SOURCES["library_path"](target.partition("-")[0])
+
+
 def build_kernel(target: str | None = None, output: Path | None = None, *, sanitize: bool = False) -> Path:
     """The library for `target`, built unless it is up to date. By default it goes where the package looks.
 
@@ -42,7 +45,7 @@ def build_kernel(target: str | None = None, output: Path | None = None, *, sanit
     target = target or host_target()
     if target not in TARGETS:
         raise ValueError(f"There is no kernel for {target}. The targets are {', '.join(TARGETS)}.")
-    output = Path(output or _SOURCES["library_path"](target.partition("-")[0]))
+    output = Path(output or default_output(target))
     recipe = hashlib.sha256(f"{target} {sanitize}".encode() + Path(__file__).read_bytes()).hexdigest()
     digest = f"{_SOURCES['sources_digest']()}-{recipe[:16]}"
     if output.is_file() and digest.encode() in output.read_bytes():
@@ -66,7 +69,7 @@ def _compile(target: str, digest: str, output: Path, sanitize: bool) -> None:
         baseline, avx2 = ["-mcpu=baseline"], ["-mcpu=x86_64+avx2+fma"]
 
     def run(*arguments: str | Path) -> None:
-        subprocess.run([*compiler, *FLAGS, *map(os.fspath, arguments)], check=True, cwd=_SOURCES["SOURCES"])
+        subprocess.run([*compiler, *FLAGS, *map(str, arguments)], check=True, cwd=_SOURCES["SOURCES"])
 
     builds = {"baseline": baseline} | ({"avx2": avx2} if target.endswith("x86_64") else {})
     objects = [output.resolve().with_name(f"{name}.o") for name in builds]

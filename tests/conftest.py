@@ -1,5 +1,6 @@
 import json
 import os
+import runpy
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -23,6 +24,11 @@ settings.register_profile(
 settings.load_profile("quick")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_sessionstart(session):
+    """Builds the kernel if it is stale. Under xdist this runs before the workers start."""
+    runpy.run_path(str(Path(__file__).parents[1] / "packaging" / "build_kernel.py"))["build_kernel"]()
 
 
 @pytest.fixture(scope="session")

@@ -46,6 +46,7 @@ def simulate_many(
     shared, drawn, draws = _read_values(model, values)
     setting = _setting(_Same(model), tuple(name for name in (*shared, *drawn) if name in model.compartments))
     model = setting.model
+    keep = [keep] if isinstance(keep, str) else keep
     kept = list(model.compartments if keep is None else dict.fromkeys(keep))
     yearly_values = draws * (1 + len(model.outputs)) * len(setting.years)
     check_memory(draws * (len(drawn) + len(kept) * len(setting.times)) + yearly * yearly_values)

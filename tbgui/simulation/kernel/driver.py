@@ -51,7 +51,7 @@ def _address(values: array) -> int:
 
 def _with_record(program: Program) -> tuple[Program, ProgramRecord]:
     sizes = (program.registers, program.states, program.totals, program.constants)
-    arrays = (program.code, program.numbers)
+    arrays: tuple[array, array] = (program.code, program.numbers)
     return program, ProgramRecord(
         *map(_address, arrays), *map(len, arrays), *sizes, program.entries, program.stiff_cost
     )
