@@ -17,6 +17,7 @@ from tbgui.i18n import tr
 CHECKS = (
     "models:builtin_models",
     "models:closed_form",
+    "engine:many_runs",
     "models:project_file",
     "models:sobol_sampling",
 )
