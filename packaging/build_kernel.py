@@ -42,7 +42,7 @@ def build_kernel(target: str | None = None, output: Path | None = None, *, sanit
 
     With `sanitize`, the system's gcc builds it for this computer, with AddressSanitizer and UBSan.
     """
-    target = target or host_target()
+    target = f"{target}-x86_64" if target in ("linux", "windows") else target or host_target()
     if target not in TARGETS:
         raise ValueError(f"There is no kernel for {target}. The targets are {', '.join(TARGETS)}.")
     output = Path(output or default_output(target))
@@ -80,7 +80,9 @@ def _compile(target: str, digest: str, output: Path, sanitize: bool) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--target", choices=TARGETS, help="the default is this computer")
+    parser.add_argument(
+        "--target", choices=[*TARGETS, "linux", "windows"], help="the default is this computer"
+    )
     parser.add_argument("--output", type=Path, help="the library's file; the default is in the package")
     arguments = parser.parse_args()
     print(build_kernel(arguments.target, arguments.output))

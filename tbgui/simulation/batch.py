@@ -35,14 +35,15 @@ class Setting:
     system: System
     times: np.ndarray
     years: np.ndarray
-    edges: np.ndarray  # of the years, in the model's own time
+    edges: np.ndarray  # of the periods that totals cover, in the model's own time
     constants: "array[float]"
     positions: dict[str, int]  # of each name in `constants`
     max_step: float
     misses_pulses: bool  # whether `longest_step` has a warning
 
     @staticmethod
-    def of(model: Model) -> "Setting":
+    def of(model: Model, edges: Sequence[float] | None) -> "Setting":
+        """Without `edges`, the periods are the whole years."""
         span, system = model.span, system_of(model, switching=True)
         times, years = output_times(span), year_edges(model)
         max_step, notices = longest_step(model, system)
@@ -57,7 +58,9 @@ class Setting:
             system=system,
             times=times,
             years=years[:-1].astype(int),
-            edges=np.clip(years * model.year_length, span.start, span.end),
+            edges=np.clip(years * model.year_length, span.start, span.end)
+            if edges is None
+            else np.array(edges),
             constants=array("d", constant_values(model)),
             positions={name: position for position, name in enumerate(system.constants)},
             max_step=max_step,
@@ -77,7 +80,7 @@ class Batch:
     restarts: Sequence[float]
     stored: Sequence[int]  # positions of compartments
     states: np.ndarray  # stored × draws × times
-    totals: np.ndarray  # (population and each output, or nothing) × draws × years: each year's integral
+    totals: np.ndarray  # (population and each output, or nothing) × draws × periods
     faults: np.ndarray  # a `Fault` for each draw, at first `NONE`
 
 

@@ -1,7 +1,7 @@
 """Many runs of one model, each with its own values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -33,23 +33,26 @@ def simulate_many(
     threads: int | None = None,
     keep: Sequence[str] | None = None,
     yearly: bool = True,
+    edges: Sequence[float] | np.ndarray | None = None,
     restarts: Sequence[float] = (),
     progress: Progress = SILENT,
 ) -> Runs:
     """Solve a valid model for each draw of `values`: parameters or starting values, as arrays or numbers.
 
     `keep` names what is stored at each output time; by default every name can be had. Without `yearly`, the
-    yearly table is left to a second solve, on first use. The solver also restarts at each of `restarts`.
+    yearly table is left to a second solve, on first use. `edges`, ascending times within the run, make
+    `Runs.totals` cover other periods than the years. The solver also restarts at each of `restarts`.
     """
     _check_options(rtol, threads)
     progress.check()
     shared, drawn, draws = _read_values(model, values)
-    setting = _setting(_Same(model), tuple(name for name in (*shared, *drawn) if name in model.compartments))
+    same, starts = _Same(model), tuple(name for name in (*shared, *drawn) if name in model.compartments)
+    setting = _setting(same, starts, None if edges is None else tuple(map(float, edges)))
     model = setting.model
     keep = [keep] if isinstance(keep, str) else keep
     kept = list(model.compartments if keep is None else dict.fromkeys(keep))
-    yearly_values = draws * (1 + len(model.outputs)) * len(setting.years)
-    check_memory(draws * (len(drawn) + len(kept) * len(setting.times)) + yearly * yearly_values)
+    totals_each = yearly * (1 + len(model.outputs)) * len(setting.edges[1:])
+    check_memory(draws * (len(drawn) + len(kept) * len(setting.times) + totals_each))
 
     matrix = np.array(list(drawn.values())).reshape(len(drawn), draws)
     work = _Work(setting, shared, list(drawn), matrix, rtol, tuple(restarts), threads or cores())
@@ -58,9 +61,9 @@ def simulate_many(
 
     def find_yearly() -> Yearly:
         totals = solved.totals
-        if not yearly:
-            check_memory(yearly_values)
-            second = work.solve(matrix, [], True, SILENT)
+        if not yearly or edges is not None:
+            check_memory(draws * (1 + len(model.outputs)) * len(setting.years))
+            second = replace(work, setting=_setting(same, starts, None)).solve(matrix, [], True, SILENT)
             totals = second.totals
             totals[:, solved.faults != 0] = np.nan
             np.copyto(solved.faults, second.faults, where=solved.faults == 0)  # an output may have no value
@@ -75,6 +78,7 @@ def simulate_many(
         engine=solved.engine,
         notices=(*notices, *engine_notices()) if solved.engine == "scipy" else notices,
         stored=dict(zip(kept, solved.rows, strict=True)),
+        totals=solved.totals,
         find_yearly=find_yearly,
     )
 
@@ -115,7 +119,7 @@ class _Work:
         setting = self.setting
         return (
             np.empty((names, draws, len(setting.times))),
-            np.empty((yearly * (1 + len(setting.model.outputs)), draws, len(setting.years))),
+            np.empty((yearly * (1 + len(setting.model.outputs)), draws, len(setting.edges[1:]))),
             np.zeros(draws, dtype=np.uint8),
         )
 
@@ -170,9 +174,12 @@ class _Same:
 
 
 @lru_cache(maxsize=16)
-def _setting(same: _Same, starts: tuple[str, ...]) -> Setting:
+def _setting(same: _Same, starts: tuple[str, ...], edges: tuple[float, ...] | None) -> Setting:
     """A starting value that is given stops being a formula."""
-    return Setting.of(same.model.with_values(dict.fromkeys(starts, 0)) if starts else same.model)
+    model = same.model
+    if edges and not (np.diff([model.span.first, *edges, model.span.end]) >= 0).all():
+        raise ValueError("edges must ascend within the run")
+    return Setting.of(model.with_values(dict.fromkeys(starts, 0)) if starts else model, edges)
 
 
 def _check_options(rtol: float, threads: int | None) -> None:

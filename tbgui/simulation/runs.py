@@ -54,7 +54,7 @@ class Yearly(Mapping[str, np.ndarray]):
         self._columns = {"year": years} | dict(zip(["population", *model.outputs], totals, strict=True))
         if model.year_length != 1:
             for name in ("population", *filter(model.is_stock, model.outputs)):
-                self._columns[name] /= model.year_length
+                self._columns[name] = self._columns[name] / model.year_length
 
     def __getitem__(self, name: str) -> np.ndarray:
         if name not in self._columns:
@@ -84,6 +84,7 @@ class Runs:
     engine: Engine
     notices: tuple[Notice, ...]  # warnings that hold whatever becomes of the draws
     stored: dict[str, np.ndarray]
+    totals: np.ndarray  # (population, then each output) × draws × periods: integrals over the model's time
     find_yearly: Callable[[], Yearly]
 
     @property

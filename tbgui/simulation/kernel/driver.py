@@ -124,7 +124,7 @@ def _solve(kernel: Kernel, batch: Batch, threads: int, progress: Progress, *, gi
         first=span.first,
         end=span.end,
         run_in=model.run_in.duration if model.run_in else 0,
-        year=model.year_length,
+        year=min(model.year_length, span.end - span.first),
         rtol=rtol,
         atol=max(rtol * 1e-9, ATOL),  # one person in a thousand million still counts in full
         max_step=setting.max_step,

@@ -68,7 +68,8 @@ struct job {
     double *totals;         /* totals x draws x (edges - 1) */
     uint8_t *faults;
     int64_t draws, varied_count, stored_count, time_count, edge_count;
-    double first, end, run_in, year;
+    double first, end, run_in;
+    double year; /* or the whole run, if that is shorter */
     double rtol, atol; /* atol is a share of each compartment's scale */
     double max_step, max_steps;
     int64_t next_draw; /* shared by the threads */
