@@ -1,0 +1,1 @@
+"""The frame round the pages: header, menus, files, exports and help."""

@@ -1,0 +1,64 @@
+"""The models on offer: built in, in the user's folder, and in the open project."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+
+from tbgui.model.definition import Model
+from tbgui.model.file import read_model
+from tbgui.model.library import builtin, builtin_ids
+from tbgui.paths import user_path
+from tbgui.problems import Notice, Problem
+from tbgui.project.project import Project
+
+
+def identity(model: Model) -> tuple[str, str]:
+    return model.id, model.name
+
+
+@lru_cache(maxsize=64)
+def _read(path: Path, modified: int, size: int) -> Model:
+    return read_model(path)
+
+
+def own_models() -> tuple[list[Model], list[Notice]]:
+    """The models in the user's folder, and what is wrong with the files that are not among them."""
+    models, notices = [], []
+    with suppress(OSError):
+        for path in sorted(user_path("models").glob("*.toml")):
+            try:
+                models.append(_read(path, path.stat().st_mtime_ns, path.stat().st_size))
+            except Problem as problem:
+                notices.append(problem.notices[0])
+    return models, notices
+
+
+def all_models(project: Project, own: Iterable[Model] = ()) -> list[Model]:
+    """Each model once. The project's own copy stands for one that it has worked on."""
+    kept = [part.base for part in (*project.shelf, project)]
+    return list({identity(model): model for model in (*map(builtin, builtin_ids()), *own, *kept)}.values())
+
+
+def family_of(project: Project) -> list[Model]:
+    """The project's model and its other readings, the corrected one first."""
+    model = project.base
+    if not (model.family and model.variant):
+        return [model]
+    kin = {other.variant: other for other in all_models(project, own_models()[0]) if is_kin(other, model)}
+    return [other for _, other in sorted((kin | {model.variant: model}).items())]
+
+
+def is_kin(one: Model, other: Model) -> bool:
+    return bool(one.variant and other.variant and one.family) and one.family == other.family
+
+
+def listed(project: Project, own: Iterable[Model]) -> list[Model]:
+    """As the picker has them: a model as printed is reached through its corrected reading."""
+    models = all_models(project, own)
+    corrected = [model for model in models if model.variant == "corrected"]
+    return [
+        model
+        for model in models
+        if model.variant != "printed" or not any(is_kin(model, other) for other in corrected)
+    ]

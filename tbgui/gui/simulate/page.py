@@ -1,0 +1,129 @@
+"""The Simulate page: one run, redrawn at every edit."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from tbgui.exhibits.caveats import page_mark, project_caveats
+from tbgui.exhibits.chart import Chart
+from tbgui.exhibits.document import Headline, Headlines, Paper, Report
+from tbgui.exhibits.run_charts import DETAIL, has_years, run_charts
+from tbgui.exhibits.run_summary import run_headlines
+from tbgui.exhibits.run_tables import parameter_table, starting_table, time_course_table, yearly_table
+from tbgui.exhibits.table import Table
+from tbgui.gui.page import Page
+from tbgui.gui.simulate.addition import additions
+from tbgui.gui.simulate.controls import CHARTS, YEARLY, Controls
+from tbgui.gui.widgets.exhibit_view import ChartsView, ExhibitView, HeadlinesView
+from tbgui.gui.widgets.text import column, panel
+from tbgui.i18n import tr
+from tbgui.model.definition import Model
+from tbgui.problems import Notice
+from tbgui.progress import Progress
+from tbgui.project.project import Project
+from tbgui.simulation.run import Run, simulate
+
+QuickWork = Sequence[Callable[[Run], object] | None]
+
+
+def _solve(model: Model, quick: QuickWork, progress: Progress) -> tuple[Run, list[object]]:
+    run = simulate(model, detail=DETAIL, progress=progress)
+    return run, [work(run) if work else None for work in quick]
+
+
+class SimulatePage(Page):
+    def build(self) -> QWidget:
+        self.solved: Run | None = None  # the last run that went well
+        self._asked: Model | None = None
+        self.additions = additions(self)
+        self.headlines, self.charts, self.numbers = HeadlinesView(), ChartsView(), ExhibitView()
+        self.controls = Controls([control for each in self.additions if (control := each.control())])
+        self.controls.changed.connect(self.redraw)
+        self._views = QStackedWidget()
+        self._views.addWidget(self.charts)
+        self._views.addWidget(self.numbers)
+        self._pin = QAction(tr("&Pin this run"), self, shortcut=QKeySequence("Ctrl+K"))
+        self._pin.triggered.connect(self.shell.parameters.pin)
+        layout = column(self.headlines, self.controls, self._views, spacing=6)
+        layout.setStretchFactor(self._views, 1)
+        return panel(layout)
+
+    def refresh(self, project: Project) -> None:
+        if project.model == self._asked and not self.failure:
+            self.redraw()  # pins or notes, say
+        else:
+            self.solve()
+        for each in self.additions:
+            each.refresh(project)
+
+    def solve(self) -> None:
+        self._asked = self.project.model
+        quick = [each.quick_work(self.project) for each in self.additions]
+        self.run("solve", partial(_solve, self._asked, quick), self._show)
+
+    def redraw(self) -> None:
+        if (run := self.solved) is None:
+            return
+        self.controls.suit(run)
+        self.headlines.set_headlines(Headlines((*self._added_headlines(), *run_headlines(run).items)))
+        if self.controls.form == CHARTS:
+            charts = self._charts(run)
+            self.charts.set_charts(charts, 3 if len(charts) > 4 else 2 if len(charts) > 2 else 1)
+        else:
+            self.numbers.set_exhibit(
+                yearly_table(run) if self.controls.form == YEARLY else time_course_table(run)
+            )
+        self._views.setCurrentWidget(self.charts if self.controls.form == CHARTS else self.numbers)
+        self.show_notices(self._warnings(run))
+
+    def menu_actions(self) -> Sequence[QAction]:
+        return [self._pin]
+
+    def tables(self) -> Sequence[Table]:
+        if self.solved is None:
+            return ()
+        return [
+            time_course_table(self.solved),
+            *([yearly_table(self.solved)] if has_years(self.solved) else []),
+        ]
+
+    def report(self, paper: Paper) -> Report | None:
+        from tbgui.exhibits.run_report import run_report
+
+        if self.solved is None:
+            return None
+        extra = [block for each in self.additions for block in each.blocks()]
+        return run_report(
+            self.project, self.solved, paper, extra, self._added_headlines(), self.controls.view
+        )
+
+    def workbook(self, paper: Paper) -> Report | None:
+        """With every row, which the PDF thins."""
+        if (run := self.solved) is None:
+            return None
+        values = (parameter_table(run.model), starting_table(run.model))
+        blocks: tuple[Table | Chart, ...] = (*self.tables(), *values, *self._charts(run))
+        return Report(run.model.title, blocks, paper=paper, mark=page_mark(self.project))
+
+    def _show(self, result: tuple[Run, list[object]]) -> None:
+        self.solved, results = result
+        for each, own in zip(self.additions, results, strict=True):
+            each.result = own
+        self.redraw()
+
+    def _charts(self, run: Run) -> Sequence[Chart]:
+        charts: Sequence[Chart] = run_charts(run, self.project.pins, self.controls.view)
+        for each in self.additions:
+            charts = each.charts(charts, run, self.controls.view)
+        return charts
+
+    def _added_headlines(self) -> list[Headline]:
+        return [headline for each in self.additions for headline in each.headlines()]
+
+    def _warnings(self, run: Run) -> list[Notice]:
+        added = [notice for each in self.additions for notice in each.notices()]
+        # Every chart and table says on its face that its values are illustrative.
+        caveats = [notice for notice in project_caveats(self.project) if notice.code != "illustrative"]
+        return [*run.warnings, *added, *caveats]
