@@ -20,7 +20,7 @@ def project():
     work = (
         work.with_preset("dies out")
         .with_values({"r": 1 / 3})
-        .with_changes([Change("k", 0.5, 10, scale=True)])
+        .with_changes([Change("k", 0.5, 10.0, scale=True)])
     )
     return replace(work.with_span(end=20), pins=(Pin("ሙከራ =1+1", api.simulate(work.model)),), notes="सूचना")
 
