@@ -2,9 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from tbgui.gui.page import Page
 from tbgui.i18n import mark
+
+if TYPE_CHECKING:
+    from tbgui.gui.window import Window
 
 
 @dataclass(frozen=True)
@@ -26,3 +30,7 @@ def _simulate() -> type[Page]:
 PAGES = (
     PageEntry("simulate", mark("Simulate"), _simulate, "simulate"),
 )  # fmt: skip
+
+# Each is called once the window's first plot is up, and again whenever its widgets are made anew.
+# They add what belongs to no one page, such as the guided path. Like a loader, each imports on first use.
+STARTERS: tuple[Callable[["Window"], None], ...] = ()

@@ -183,9 +183,20 @@ class Window(QMainWindow):
         self.menus = Menus(self)
         self.setMenuBar(self.menus)
         self.setCentralWidget(panel(layout))
-        self.show_page(page)
+        self.show_page(page).catch_up()
         self._show_title()
-        QTimer.singleShot(200, self.header, self.header.list_models)
+        self.is_ready = False
+        finishing = QTimer(self.header, singleShot=True, interval=500)  # at the latest, if the solve is slow
+        finishing.timeout.connect(self._finish)
+        finishing.start()
+        self.jobs.when_done(self.page.job_prefix, lambda: self.is_ready or finishing.start(15))
+
+    def _finish(self) -> None:
+        """What can wait until the first plot is up."""
+        self.is_ready = True
+        self.header.list_models()
+        for start in pages.STARTERS:
+            start(self)
 
     def _rebuild(self) -> None:
         self._drop_pages()

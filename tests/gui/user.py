@@ -89,7 +89,8 @@ class User:
 
     def wait(self, timeout=120):
         """Until every job has ended, and what they started too."""
-        wait_until(lambda: self.window.jobs.is_quiet and self.window.files.jobs.is_quiet, timeout)
+        window = self.window
+        wait_until(lambda: window.is_ready and window.jobs.is_quiet and window.files.jobs.is_quiet, timeout)
 
     def answer(self, *answers):
         """Queues answers for the next dialogs: a button's text, a path, or None for Cancel."""
