@@ -52,7 +52,7 @@ _WORDS = {
     ),
     "on-bound": (
         "on-bound",
-        mark("The best value of {names} is on its bound, {number}."),
+        mark("The best value of {names} is on or next to its bound, {number}."),
         mark(
             "The data ask for a value beyond it. Check the data, the prior and the values that are not free."
         ),
@@ -109,6 +109,11 @@ _WORDS = {
         "only-notifications",
         mark("Only notifications were fitted, so incidence and deaths rest on the priors."),
         mark("Add estimates of incidence and deaths, such as WHO's."),
+    ),
+    "projection-failed": (
+        "projection-failed",
+        mark("The fitted model cannot be run to the end of its projection."),
+        mark("Run it to see why, and end the run earlier or free other parameters."),
     ),
     "few-years": (
         "few-years",

@@ -1,0 +1,230 @@
+"""Fits a model to one place's data: the best fit, then the posterior, then what to warn of."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from tbgui.calibration import diagnosis
+from tbgui.calibration.convergence import MAX_R_HAT, MIN_EFFECTIVE, diagnose
+from tbgui.calibration.data import PlaceData
+from tbgui.calibration.findings import Finding
+from tbgui.calibration.identifiability import examine
+from tbgui.calibration.objective import Objective, cost
+from tbgui.calibration.placing import place
+from tbgui.calibration.priors import free_names, prior_of
+from tbgui.calibration.result import FIT, Estimate, Fit, Role, Sampling, Target
+from tbgui.calibration.sampler import sample
+from tbgui.calibration.search import Minima, jacobians, minimise
+from tbgui.calibration.settings import MAX_DRAWS, FitSettings
+from tbgui.calibration.summaries import curves_of, implied_figures, r0_figure
+from tbgui.calibration.targets import Z95
+from tbgui.calibration.trends import with_trends
+from tbgui.calibration.unknowns import Unknowns, check_trends
+from tbgui.i18n import tr
+from tbgui.model.calibration_checks import check_error
+from tbgui.model.definition import Model
+from tbgui.problems import Failure, Notice, Problem, raise_any
+from tbgui.progress import SILENT, Progress
+from tbgui.simulation.figures import Figure
+
+MAX_UNKNOWNS = 200
+CHAINS = 64
+
+
+def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress = SILENT) -> Fit:
+    """Raises `Problem` if there is nothing to fit, and `Failure` if no values let the model run."""
+    _check(settings)
+    seen = seen_data(data, settings)
+    free = free_names(model, seen, settings)
+    placed = place(model, seen, settings, free)
+    trends = with_trends(placed.model, free, placed.last_year)
+    check_trends(placed.model, trends)
+    unknowns = Unknowns(trends, {name: prior_of(placed.model, name, seen, settings) for name in free})
+    _check_size(unknowns.size)
+    rng = np.random.default_rng(settings.seed)
+    objective, minima = _best_fit(
+        unknowns, placed.targets, rng, progress.part(0, 0.1 if settings.draws else 0.95)
+    )
+    best = {name: float(value[0]) for name, value in unknowns.decode(minima.points[:1])[0].items()}
+    fitted = _widened_ranges(trends.model.with_values(best, FIT))
+
+    draws: dict[str, np.ndarray] = {}
+    mixing: dict[str, tuple[float, float]] = {}
+    sampling = None
+    if settings.draws:
+        draws, mixing, sampling = _posterior(objective, minima, settings.draws, rng, progress.part(0.1, 0.95))
+    progress.report(0.95, tr("Checking the fit…"))
+    targets = tuple(misfit.target for misfit in objective.misfits)
+    curves = curves_of(fitted, draws, progress)
+    unmixed = sampling is not None and not _has_mixed(sampling)
+    findings = [
+        *([] if minima.converged[0] else [Finding("search-stopped")]),
+        *([_unmixed(sampling)] if sampling and unmixed else []),
+        *diagnosis.of_series(targets, curves),
+        *diagnosis.of_data(seen, targets, model),
+        *placed.findings,
+        *examine(objective, minima),
+        *diagnosis.of_values(placed.model, best, free, trends),
+    ]
+    roles: dict[str, Role] = {name: "trend" for trend in trends.trends for name in trend.factors}
+    roles |= dict.fromkeys(trends.disruptions, "disruption")
+    estimates = {
+        name: Estimate(
+            Figure.of(best[name], draws.get(name)),
+            roles.get(name, "value"),
+            unknowns.priors[name].quantiles() if name in unknowns.priors else None,
+            *(_finite(number) for number in mixing.get(name, ())),
+        )
+        for name in (*free, *roles)
+    }
+    return Fit(
+        original=model,
+        model=fitted,
+        data=data,
+        settings=settings,
+        last_year=placed.last_year,
+        converged=bool(minima.converged[0]) and not unmixed,
+        targets=targets,
+        estimates=estimates,
+        curves=curves,
+        draws=draws,
+        assumptions=(*placed.assumptions, *(trend.ahead for trend in trends.trends)),
+        findings=tuple(findings),
+        sampling=sampling,
+        r0=r0_figure(fitted, draws, placed.last_year),
+        implied=implied_figures(fitted, draws),
+    )
+
+
+def seen_data(data: PlaceData, settings: FitSettings) -> PlaceData:
+    if settings.until is None:
+        return data
+    seen = data.until(settings.until)
+    if not seen.series:
+        message = tr("There are no data for {place} up to {year}.", place=data.title, year=settings.until)
+        raise Problem(Notice("no-data", message, tr("Choose a later year."), key=("fit", "until")))
+    return seen
+
+
+def _check(settings: FitSettings) -> None:
+    if not 0 <= settings.draws <= MAX_DRAWS:
+        message = tr("The draws of a fit must number from 0 to the limit of 100,000.")
+        raise Problem(Notice("limit", message, tr("Try 1,000."), key=("fit", "draws")))
+    if settings.seed < 0:
+        raise Problem(Notice("bad-seed", tr("A seed cannot be negative."), tr("Give a value of 0 or more.")))
+    raise_any(
+        notice for name, error in settings.errors.items() for notice in check_error(("fit", name), error)
+    )
+
+
+def _check_size(size: int) -> None:
+    if not size:
+        hint = tr("Choose at least one parameter; on the command line, with --free.")
+        raise Problem(Notice("nothing-free", tr("No parameter is free to be fitted."), hint, key=("fit",)))
+    if size > MAX_UNKNOWNS:
+        message = tr("There are {count}, and the limit is {limit}.", count=size, limit=MAX_UNKNOWNS)
+        raise Problem(Notice("limit", message, tr("Free fewer parameters."), tr("Free values"), ("fit",)))
+
+
+def _best_fit(
+    unknowns: Unknowns, stated: tuple[Target, ...], rng: np.random.Generator, progress: Progress
+) -> tuple[Objective, Minima]:
+    """Searches from the model's own values and the best of a scatter, then sizes the noise and repeats."""
+    text = tr("Searching for the best fit…")
+    progress.report(0, text)
+    objective, own = Objective(unknowns, stated, progress), unknowns.present_scores()
+    objective.residuals(unknowns.starts(own[None]))
+    scattered, several = (256, 3 if unknowns.trends else 7) if objective.is_fast else (24, 2)
+    spreads = rng.choice([0.1, 0.3, 1.0], (scattered, 1))
+    scatter = np.vstack([own, (1 - spreads) * own + spreads * rng.standard_normal((scattered, len(own)))])
+    points = unknowns.starts(scatter)
+    costs = cost(objective.residuals(points))
+    chosen = [
+        index for index in dict.fromkeys([0, *np.argsort(costs)[:several]]) if np.isfinite(costs[index])
+    ]
+    if not chosen:
+        message = tr("The model gives no usable result for any of the values that were tried.")
+        hint = tr("Run it over the data's years, and check that its outputs are not negative.")
+        raise Failure(Notice("fit-failed", message, hint), *objective.failures)
+    minima = minimise(objective.residuals, points[chosen], iterations=40, tolerance=0.01)
+    for round_ in range(2):
+        progress.report(0.5 + round_ / 4, text)
+        objective = Objective(unknowns, _widened(objective, stated, minima.points[0]), progress)
+        distinct = np.flatnonzero(np.abs(np.diff(minima.points, axis=0, prepend=np.inf)).max(axis=1) > 0.1)
+        minima = minimise(objective.residuals, minima.points[distinct], iterations=80)
+    return objective, minima
+
+
+def _widened(objective: Objective, stated: tuple[Target, ...], point: np.ndarray) -> list[Target]:
+    slopes = jacobians(objective.residuals, point[None])[1][0]
+    leverages = np.square(np.linalg.qr(slopes)[0]).sum(axis=1)
+    parts = np.split(leverages, np.cumsum([len(target.years) for target in stated]))
+    predicted = objective.predictions(objective.unknowns.decode(point[None])[0])
+    return [
+        misfit.widened(target, values[0], float(part.sum()))
+        for misfit, target, values, part in zip(objective.misfits, stated, predicted, parts, strict=False)
+    ]
+
+
+def _posterior(
+    objective: Objective, minima: Minima, count: int, rng: np.random.Generator, progress: Progress
+) -> tuple[dict[str, np.ndarray], dict[str, tuple[float, float]], Sampling]:
+    unknowns, best = objective.unknowns, minima.points[0]
+    chains = CHAINS if objective.is_fast else 12
+    progress.report(0, tr("Sampling the posterior…"))
+    (residuals,), (slopes,) = jacobians(objective.residuals, best[None])
+    # Each chain starts at the best fit to its own noisy copy of the data and priors. That spreads them over
+    # the whole posterior, and over rival fits, without which R-hat would prove little.
+    rivals = minima.points[minima.costs < minima.costs[0] + 4]
+    starts = minimise(
+        objective.residuals,
+        rivals[np.arange(chains) % len(rivals)],
+        iterations=4 if unknowns.trends or not objective.is_fast else 25,
+        tolerance=0.05,
+        shifts=rng.standard_normal((chains, len(residuals))),
+    )
+    most_steps = int((4000 if objective.is_fast else 600) * max(count / 1000, 1))
+    covariance = np.linalg.pinv(slopes.T @ slopes, hermitian=True)
+    walked = sample(
+        objective.log_density,
+        starts.points,
+        covariance,
+        rng,
+        draws=count,
+        most_steps=most_steps,
+        progress=progress,
+    )
+    values = unknowns.decode(walked.points.reshape(-1, unknowns.size))[0]
+    mixing = {name: diagnose(value.reshape(-1, chains)) for name, value in values.items()}
+    r_hats, sizes = zip(*mixing.values(), strict=True)
+    total = walked.points.shape[0] * chains
+    rows = rng.choice(total, count, replace=count > total)
+    draws = {name: value[rows] for name, value in values.items()}
+    for trend in unknowns.trends:
+        if (drift := unknowns.model.calibration.free[trend.name].drift) > 1:
+            draws[trend.ahead] = np.exp(math.log(drift) / Z95 * rng.standard_normal(count))
+    return draws, mixing, Sampling(chains, walked.steps, walked.acceptance, _finite(max(r_hats)), min(sizes))
+
+
+def _has_mixed(sampling: Sampling) -> bool:
+    return (sampling.r_hat or math.inf) <= MAX_R_HAT and (sampling.effective or 0) >= MIN_EFFECTIVE
+
+
+def _unmixed(sampling: Sampling) -> Finding:
+    numbers = {"number": sampling.r_hat, "other_number": sampling.effective}
+    return Finding("chains-disagree", (), {key: value for key, value in numbers.items() if value is not None})
+
+
+def _finite(number: float) -> float | None:
+    return float(number) if math.isfinite(number) else None
+
+
+def _widened_ranges(model: Model) -> Model:
+    """So that every slider can show its fitted value."""
+    parameters = dict(model.parameters)
+    for name, part in model.parameters.items():
+        if part.range and not part.range[0] <= part.value <= part.range[1]:
+            ends = (*part.range, float(f"{1.5 * part.value:.2g}"), part.value)
+            parameters[name] = replace(part, range=(min(ends), max(ends)))
+    return replace(model, parameters=parameters)

@@ -1,0 +1,71 @@
+"""How well points explain the data, worked out for a whole batch at once."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from tbgui.calibration.result import Target
+from tbgui.calibration.targets import Misfit
+from tbgui.calibration.unknowns import Unknowns
+from tbgui.problems import Notice
+from tbgui.progress import Progress
+from tbgui.simulation.many import simulate_many
+
+# Differences need a smooth solution; sampling only needs its error to be far below that of the data.
+SEARCH_RTOL, SAMPLING_RTOL = 1e-8, 1e-5
+
+
+class Objective:
+    """Half the sum of squared `residuals` is the negative log posterior, but for `Unknowns.log_stretch`."""
+
+    def __init__(self, unknowns: Unknowns, targets: Sequence[Target], progress: Progress) -> None:
+        self.unknowns, self.misfits = unknowns, [Misfit(target) for target in targets]
+        model = unknowns.model
+        end = (max(int(target.years[-1]) for target in targets) + 1) * model.year_length
+        self._model = model.with_span(end=end, step=end - model.span.start)
+        self._progress = Progress(is_cancelled=progress.is_cancelled)
+        self.data_size = sum(len(target.years) for target in targets)
+        self.is_fast = True
+        self.failures: tuple[Notice, ...] = ()
+
+    def predictions(self, values: Mapping[str, np.ndarray], rtol: float = SEARCH_RTOL) -> list[np.ndarray]:
+        """Each target's column in its years, with a row for each draw; NaN where the run failed."""
+        self._progress.check()
+        runs = simulate_many(self._model, values, rtol=rtol, keep=(), progress=self._progress)
+        self.is_fast, self.failures = runs.engine == "kernel", runs.warnings
+        years = runs.yearly["year"]
+        return [
+            runs.yearly[misfit.target.column][:, np.searchsorted(years, misfit.target.years)]
+            for misfit in self.misfits
+        ]
+
+    def data_residuals(self, values: Mapping[str, np.ndarray], rtol: float = SEARCH_RTOL) -> np.ndarray:
+        predicted = self.predictions(values, rtol)
+        return np.hstack([misfit.residuals(one) for misfit, one in zip(self.misfits, predicted, strict=True)])
+
+    def residuals(self, points: np.ndarray) -> np.ndarray:
+        """Those of the data, then those of the prior."""
+        return self._residuals(*self.unknowns.decode(points), SEARCH_RTOL)
+
+    def log_density(self, points: np.ndarray) -> np.ndarray:
+        values, prior = self.unknowns.decode(points)
+        density = self.unknowns.log_stretch(points, values) - cost(
+            self._residuals(values, prior, SAMPLING_RTOL)
+        )
+        return np.where(np.isfinite(density), density, -np.inf)
+
+    def _residuals(self, values: Mapping[str, np.ndarray], prior: np.ndarray, rtol: float) -> np.ndarray:
+        allowed = np.isfinite(prior).all(axis=1)
+        data = np.full((len(prior), self.data_size), np.nan)
+        if allowed.any():
+            data[allowed] = self.data_residuals(
+                {name: value[allowed] for name, value in values.items()}, rtol
+            )
+        return np.hstack([data, prior])
+
+
+def cost(residuals: np.ndarray) -> np.ndarray:
+    """Half the sum of squares along the last axis; infinite where any is missing."""
+    with np.errstate(all="ignore"):
+        total = np.square(residuals).sum(axis=-1) / 2
+    return np.where(np.isfinite(total), total, np.inf)
