@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tbgui.calibration import diagnosis
+from tbgui.calibration.back_test import forecasts
 from tbgui.calibration.convergence import MAX_R_HAT, MIN_EFFECTIVE, diagnose
 from tbgui.calibration.data import PlaceData
 from tbgui.calibration.findings import Finding
@@ -13,18 +14,18 @@ from tbgui.calibration.identifiability import examine
 from tbgui.calibration.objective import Objective, cost
 from tbgui.calibration.placing import place
 from tbgui.calibration.priors import free_names, prior_of
-from tbgui.calibration.result import FIT, Estimate, Fit, Role, Sampling, Target
+from tbgui.calibration.result import FIT, BackTest, Estimate, Fit, Role, Sampling, Target
 from tbgui.calibration.sampler import sample
 from tbgui.calibration.search import Minima, jacobians, minimise
 from tbgui.calibration.settings import MAX_DRAWS, FitSettings
-from tbgui.calibration.summaries import curves_of, implied_figures, r0_figure
+from tbgui.calibration.summaries import curves_of, implied_figures, r0_figure, trend_curve
 from tbgui.calibration.targets import Z95
 from tbgui.calibration.trends import with_trends
 from tbgui.calibration.unknowns import Unknowns, check_trends
 from tbgui.i18n import tr
 from tbgui.model.calibration_checks import check_error
 from tbgui.model.definition import Model
-from tbgui.problems import Failure, Notice, Problem, raise_any
+from tbgui.problems import Failure, Notice, Problem, raise_any, shorten, suggest
 from tbgui.progress import SILENT, Progress
 from tbgui.simulation.figures import Figure
 
@@ -34,7 +35,7 @@ CHAINS = 64
 
 def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress = SILENT) -> Fit:
     """Raises `Problem` if there is nothing to fit, and `Failure` if no values let the model run."""
-    _check(settings)
+    _check(model, settings)
     seen = seen_data(data, settings)
     free = free_names(model, seen, settings)
     placed = place(model, seen, settings, free)
@@ -78,23 +79,39 @@ def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress
         )
         for name in (*free, *roles)
     }
+    converged = bool(minima.converged[0]) and not unmixed
+    unseen = tuple(forecasts(targets, curves, data, placed.last_year))
     return Fit(
         original=model,
         model=fitted,
         data=data,
         settings=settings,
         last_year=placed.last_year,
-        converged=bool(minima.converged[0]) and not unmixed,
+        converged=converged,
         targets=targets,
         estimates=estimates,
         curves=curves,
+        trends={
+            name: trend_curve(fitted, name, curves["population"].years, draws) for name in unknowns.trending
+        },
         draws=draws,
         assumptions=(*placed.assumptions, *(trend.ahead for trend in trends.trends)),
         findings=tuple(findings),
         sampling=sampling,
         r0=r0_figure(fitted, draws, placed.last_year),
         implied=implied_figures(fitted, draws),
+        back_test=BackTest(placed.last_year, unseen, converged) if unseen else None,
     )
+
+
+def back_tested(result: Fit, years: int, progress: Progress = SILENT) -> Fit:
+    """`result` with the forecasts of a second fit, which has not seen the last `years`."""
+    until = result.last_year - years
+    if years < 1 or until < min(int(target.years[0]) for target in result.targets) + 2:
+        message = tr("A back-test must hold out at least one year, and leave at least three to fit.")
+        raise Problem(Notice("too-few-years", message, tr("Hold out another number of years."), key=("fit",)))
+    data, settings = seen_data(result.data, result.settings), replace(result.settings, until=until)
+    return replace(result, back_test=fit(result.original, data, settings, progress).back_test)
 
 
 def seen_data(data: PlaceData, settings: FitSettings) -> PlaceData:
@@ -107,7 +124,12 @@ def seen_data(data: PlaceData, settings: FitSettings) -> PlaceData:
     return seen
 
 
-def _check(settings: FitSettings) -> None:
+def _check(model: Model, settings: FitSettings) -> None:
+    known = [*model.outputs, "population"]
+    for name in (*settings.ignored, *settings.errors):
+        if name not in known:
+            message = tr("The model has no output named “{name}”.", name=shorten(name))
+            raise Problem(Notice("unknown-name", message, suggest(name, known), key=("fit", name)))
     if not 0 <= settings.draws <= MAX_DRAWS:
         message = tr("The draws of a fit must number from 0 to the limit of 100,000.")
         raise Problem(Notice("limit", message, tr("Try 1,000."), key=("fit", "draws")))

@@ -85,8 +85,8 @@ class Forecast:
     model: Curve
     rules: dict[str, np.ndarray]
 
-    def errors(self, predicted: np.ndarray) -> np.ndarray:
-        return np.abs(predicted / self.values - 1)
+    def median_error(self, predicted: np.ndarray) -> float:
+        return float(np.median(np.abs(predicted / self.values - 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +109,7 @@ class Fit:
     targets: tuple[Target, ...]
     estimates: dict[str, Estimate]
     curves: dict[str, Curve]
+    trends: dict[str, Curve] = field(default_factory=dict)  # parameters, in the middle of each year
     draws: dict[str, np.ndarray] = field(default_factory=dict)
     assumptions: tuple[str, ...] = ()  # parameters whose values act only after the data
     findings: tuple[Finding, ...] = ()

@@ -35,6 +35,12 @@ def common_series(model: Model, data: PlaceData, *, rates_only: bool = False) ->
     return chosen
 
 
+def series_named(data: PlaceData, column: str) -> Series | None:
+    """The series of a target, which may be a rate that was made from a number."""
+    number, population = data.get(column.removesuffix(PER_100K)), data.get(POPULATION)
+    return data.get(column) or (_as_rate(number, population) if number and population else None)
+
+
 def population_in(population: Series, years: np.ndarray) -> np.ndarray:
     return np.exp(np.interp(years, population.years, np.log(np.maximum(population.values, 1e-300))))
 
@@ -114,7 +120,7 @@ class Misfit:
         return scaled - self._shrink * np.outer(scaled @ self._shared, self._shared)
 
     def widened(self, stated: Target, predicted: np.ndarray, leverage: float) -> Target:
-        """`stated`, with more yearly noise if the best fit leaves more. `leverage` is what fitting used up."""
+        """`stated`, with more yearly noise if the best fit leaves more. Fitting used up `leverage` values."""
         errors = self.log_errors(predicted)
         errors = errors - np.average(errors, weights=self._sd**-2)
         freedom = len(errors) - max(leverage, 1) - 1
