@@ -68,7 +68,7 @@ def data_files(work: Path) -> list[tuple[str, str]]:
 
 
 def _kernel() -> Path:
-    from tbgui.simulation.kernel.library import library_path
+    from tbgui.simulation.kernel.sources import library_path
 
     return library_path()
 

@@ -13,6 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 HOME = Path(os.environ.get("TBGUI_WINE_HOME", ROOT / "build" / "wine"))
 PYTHON_FOLDER, PREFIX = HOME / "python", HOME / "prefix"
+SYSTEM = PREFIX / "drive_c" / "windows" / "system32"
 LOCK = ROOT / "requirements" / "freeze.txt"
 
 
@@ -74,6 +75,20 @@ def python() -> Path:
         subprocess.check_call([*install, *target, "--target", str(PYTHON_FOLDER / "Lib" / "site-packages")])
         run("winecfg", "-v", "win10")
         # Wine's own C runtime lacks functions that NumPy calls.
-        shutil.copy(PYTHON_FOLDER / "ucrtbase.dll", PREFIX / "drive_c" / "windows" / "system32")
+        shutil.copy(PYTHON_FOLDER / "ucrtbase.dll", SYSTEM)
+        if not (shim := SYSTEM / "bcryptprimitives.dll").exists():
+            compiler = [
+                sys.executable,
+                "-m",
+                "ziglang",
+                "cc",
+                "-target",
+                "x86_64-windows-gnu",
+                "-O2",
+                "-shared",
+            ]
+            subprocess.check_call(
+                [*compiler, ROOT / "packaging" / "process_prng.c", "-ladvapi32", "-o", shim]
+            )
         stamp.write_text(digest)
     return PYTHON_FOLDER / "python.exe"

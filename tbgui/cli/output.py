@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from tbgui import files
+from tbgui.exhibits.document import Paper, Report
 from tbgui.i18n import tr
-from tbgui.problems import Notice, Problem
+from tbgui.problems import Failure, Notice, Problem
 from tbgui.progress import SILENT, Progress
 
 STANDARD_OUTPUT = "-"
@@ -38,6 +39,25 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 def add_pdf(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--pdf", metavar="F", help=tr("write a PDF report"))
     parser.add_argument("--paper", choices=["a4", "letter"], type=str.lower, help=tr("the PDF's paper size"))
+
+
+def paper(arguments: argparse.Namespace) -> Paper:
+    return "Letter" if arguments.paper == "letter" else "A4"
+
+
+def pdf_of(report: Report) -> bytes:
+    try:
+        from tbgui.render.pdf import pdf_bytes
+    except ImportError as error:
+        message = tr("A PDF needs Qt, which cannot load here ({reason}).", reason=error)
+        raise Failure(Notice("no-qt", message, tr("Install the library that it names."))) from error
+    return pdf_bytes(report)
+
+
+def xlsx_of(report: Report) -> bytes:
+    from tbgui.exhibits.workbook import xlsx_bytes
+
+    return xlsx_bytes(report)
 
 
 def json_bytes(value: object) -> bytes:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tbgui.exhibits.caveats import face_note, page_mark, project_caveats
+from tbgui.exhibits.chart import Chart
 from tbgui.exhibits.document import (
     Block,
     Bullets,
@@ -22,7 +23,7 @@ from tbgui.exhibits.document import (
 from tbgui.exhibits.provenance import model_section, repeat_section, values_section
 from tbgui.exhibits.run_charts import RunView, has_years, run_charts
 from tbgui.exhibits.run_summary import run_findings, run_headlines
-from tbgui.exhibits.run_tables import time_course_table, yearly_table
+from tbgui.exhibits.run_tables import parameter_table, starting_table, time_course_table, yearly_table
 from tbgui.exhibits.table import Table
 from tbgui.i18n import tr
 from tbgui.numerals import format_time
@@ -60,6 +61,15 @@ def run_report(
         subtitle = tr("A simulation from time {start} to time {end}", **times)
     mark = page_mark(project) or face_note(*(pin.run.model for pin in project.pins))
     return Report(model.title, tuple(blocks), subtitle=subtitle, paper=paper, mark=mark)
+
+
+def run_workbook(project: Project, run: Run, charts: Sequence[Chart] = ()) -> Report:
+    """For a spreadsheet: every row, which the PDF thins."""
+    tables = [time_course_table(run), *([yearly_table(run)] if has_years(run) else [])]
+    tables += [parameter_table(run.model), starting_table(run.model)]
+    return Report(
+        run.model.title, (*tables, *(charts or run_charts(run, project.pins))), mark=page_mark(project)
+    )
 
 
 def _numbers(run: Run) -> Section:

@@ -20,6 +20,9 @@ CHECKS = (
     "engine:many_runs",
     "models:project_file",
     "models:sobol_sampling",
+    "window:window_and_exports",
+    "window:worker_process",
+    "window:pages_and_manual",
 )
 
 

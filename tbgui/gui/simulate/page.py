@@ -6,12 +6,12 @@ from functools import partial
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from tbgui.exhibits.caveats import page_mark, project_caveats
+from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.chart import Chart
 from tbgui.exhibits.document import Headline, Headlines, Paper, Report
 from tbgui.exhibits.run_charts import DETAIL, has_years, run_charts
 from tbgui.exhibits.run_summary import run_headlines
-from tbgui.exhibits.run_tables import parameter_table, starting_table, time_course_table, yearly_table
+from tbgui.exhibits.run_tables import time_course_table, yearly_table
 from tbgui.exhibits.table import Table
 from tbgui.gui.page import Page
 from tbgui.gui.simulate.addition import additions
@@ -100,12 +100,9 @@ class SimulatePage(Page):
         )
 
     def workbook(self, paper: Paper) -> Report | None:
-        """With every row, which the PDF thins."""
-        if (run := self.solved) is None:
-            return None
-        values = (parameter_table(run.model), starting_table(run.model))
-        blocks: tuple[Table | Chart, ...] = (*self.tables(), *values, *self._charts(run))
-        return Report(run.model.title, blocks, paper=paper, mark=page_mark(self.project))
+        from tbgui.exhibits.run_report import run_workbook
+
+        return self.solved and run_workbook(self.project, self.solved, self._charts(self.solved))
 
     def _show(self, result: tuple[Run, list[object]]) -> None:
         self.solved, results = result

@@ -1,0 +1,54 @@
+"""`tbgui run`"""
+
+import argparse
+
+from tbgui.cli.output import add_pdf, deliver, paper, pdf_of, progress_line, warn_all, xlsx_of
+from tbgui.cli.source import add_source, open_project
+from tbgui.exhibits.caveats import project_caveats
+from tbgui.exhibits.csv_file import csv_bytes
+from tbgui.exhibits.run_charts import DETAIL, has_years
+from tbgui.exhibits.run_report import run_report, run_workbook
+from tbgui.exhibits.run_summary import run_findings
+from tbgui.exhibits.run_tables import time_course_table, yearly_table
+from tbgui.i18n import tr
+from tbgui.problems import Notice
+from tbgui.simulation.run import simulate
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_source(parser)
+    parser.add_argument("--csv", metavar="F", help=tr("write the time course"))
+    parser.add_argument("--yearly", metavar="F", help=tr("write the yearly table"))
+    parser.add_argument("--excel", action="store_true", help=tr("write CSV with the language's separators"))
+    parser.add_argument("--xlsx", metavar="F", help=tr("write an Excel workbook"))
+    add_pdf(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    project = open_project(arguments)
+    with progress_line() as progress:
+        solved = simulate(
+            project.model, detail=DETAIL if arguments.pdf or arguments.xlsx else 0, progress=progress
+        )
+    caveats = project_caveats(project)
+    # That values are illustrative, or equations as printed, is news to a reader and not to a script.
+    warn_all(
+        [
+            *solved.warnings,
+            *(notice for notice in caveats if notice.code not in ("illustrative", "as-printed")),
+        ]
+    )
+    if arguments.yearly and not has_years(solved):
+        warn_all([Notice("no-whole-year", tr("The run holds no whole year."), tr("Choose a later end."))])
+
+    def summary() -> str:
+        general = [str(notice) for notice in caveats if notice.code in ("illustrative", "as-printed")]
+        return "\n".join([project.model.title, *(f"  {line}" for line in (*run_findings(solved), *general))])
+
+    deliver(
+        (arguments.csv, lambda: csv_bytes(time_course_table(solved), arguments.excel)),
+        (arguments.yearly, lambda: csv_bytes(yearly_table(solved), arguments.excel)),
+        (arguments.pdf, lambda: pdf_of(run_report(project, solved, paper(arguments)))),
+        (arguments.xlsx, lambda: xlsx_of(run_workbook(project, solved))),
+        otherwise=summary,
+    )
