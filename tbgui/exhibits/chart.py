@@ -18,6 +18,9 @@ Colour = int | Literal["ink", "muted", "good", "warning", "bad"]
 Dash = int | Literal["solid", "dashed", "dotted"]
 Shape = Literal["circle", "square", "diamond", "triangle", "cross"]
 
+# The series on white. The first six are from Okabe and Ito's palette for colour-blind readers.
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5e3c99", "#4d4d4d")
+
 
 @dataclass(frozen=True)
 class Axis:

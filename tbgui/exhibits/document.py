@@ -85,6 +85,8 @@ class Link:
     source: str | None
     target: str | None
     label: str = ""
+    _: KW_ONLY
+    rate: str = ""  # a formula, in which `μ_T` has a subscript
     infection: bool = False
     detail: str = ""  # shown on hovering
 
@@ -96,6 +98,7 @@ class Diagram:
     boxes: tuple[Box, ...]
     links: tuple[Link, ...]
     caption: str = ""
+    note: str = ""  # on its face
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import cache
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QPen
 
-from tbgui.exhibits.chart import Colour, Dash
+from tbgui.exhibits.chart import PALETTE, Colour, Dash
 
 # In widths of the line. Five dashes and eight colours give forty lines that all differ.
 _DASHES: tuple[list[float], ...] = ([], [4, 2], [1, 1.5], [5, 1.5, 1, 1.5], [9, 2.5])
@@ -52,7 +52,6 @@ class Style:
         return replace(self, text=17, line=3.6)
 
 
-# The first six series are from Okabe and Ito's palette for colour-blind readers.
 LIGHT = Style(
     paper="#ffffff",
     ink="#1c2530",
@@ -61,7 +60,7 @@ LIGHT = Style(
     good="#00734f",
     warning="#9a5b00",
     bad="#b3261e",
-    series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5e3c99", "#4d4d4d"),
+    series=PALETTE,
 )
 DARK = Style(
     paper="#1e2227",

@@ -22,7 +22,7 @@ def _own_application() -> QApplication:
     # Only Linux can lack a screen, and elsewhere the offscreen platform does not see the system's fonts.
     if sys.platform.startswith("linux"):
         return QApplication(["tbgui", "-platform", "offscreen"])
-    if os.environ.get("TBGUI_WINE"):
+    if os.environ.get("TBGUI_WINE") == "1":
         QApplication.setDesktopSettingsAware(False)
     return QApplication(["tbgui"])
 
