@@ -196,7 +196,7 @@ def _spread(layers: list[list[_Place]]) -> float:
     """Moves places across, in their order, to straighten the arrows. Gives the breadth of the whole."""
 
     def pull(place: _Place, other: _Place) -> tuple[float, float]:
-        """Where `other` would have `place`, and how much that counts. Small kinks count most, so they vanish."""
+        """Where `other` would have `place`, and its weight. Small kinks weigh most, and so vanish."""
         wish = other.at + other.ports.get(place, 0) - place.ports.get(other, 0)
         loose_end = any(not own.is_box and not (own.before and own.after) for own in (place, other))
         weight = 0.4 if loose_end else 1 if place.is_box or other.is_box else 3

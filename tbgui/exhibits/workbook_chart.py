@@ -72,7 +72,7 @@ def _format(axis: Axis) -> Format:
 
 
 def chart_table(chart: Chart) -> tuple[Table, list[Series]]:
-    """The numbers behind a chart, never their logarithms. Curves over the same positions share a column of them."""
+    """The numbers behind a chart, never their logarithms. Curves at the same positions share those."""
     along, across = (chart.y, chart.x) if chart.y.categories else (chart.x, chart.y)
     columns: list[Column] = []
     values: list[list[Any]] = []
@@ -136,7 +136,7 @@ def _plain(text: str) -> str:
 
 def _axis(axis: Axis, drawn: list[Series], *, scaled: bool) -> dict[str, Any]:
     pattern = {"time": "General", "percent": "0%"}.get(axis.kind)
-    settings = {
+    settings: dict[str, Any] = {
         "name": _plain(axis.label),
         "name_font": {"bold": False},
         "label_position": "low",

@@ -79,7 +79,7 @@ class Arrangement:
             return QPointF(pair[1], pair[0]) if upright else QPointF(*pair)
 
         def rect(centre: Pair, size: Pair) -> QRectF:
-            return QRectF(point(centre) - point(size) / 2, point(centre) + point(size) / 2)
+            return QRectF(point(centre) - point(size) * 0.5, point(centre) + point(size) * 0.5)
 
         self.diagram, self.upright = diagram, upright
         self.links = [link for link in diagram.links if link.source != link.target]
@@ -171,7 +171,7 @@ class DiagramDrawing:
         """The whole text of the box or label there."""
         own, at = (
             self.arrangement,
-            (point - QPointF(self._left, self._top)) / self.scale - QPointF(_EDGE, _EDGE),
+            (point - QPointF(self._left, self._top)) * (1 / self.scale) - QPointF(_EDGE, _EDGE),
         )
         texts = [f"{box.name}\n{box.label}".strip() for box in own.diagram.boxes]
         texts += [link.detail or link.label for link in own.links]
