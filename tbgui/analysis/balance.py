@@ -40,7 +40,7 @@ class Balance:
         nodes = [parts[slope][side] for side in (0, 1) for slope in frame.slopes]
         return Balance(replace(field, layout=replace(layout, tape=tape)), frame, nodes)
 
-    def with_value(self, name: str, value: float) -> "Balance":
+    def with_value(self, name: str, value: float | np.ndarray) -> "Balance":
         return replace(self, field=self.field.with_values({name: value}))
 
     def sides(self, states: np.ndarray) -> list[np.ndarray]:
@@ -55,7 +55,7 @@ class Balance:
         live = (states.T > 0) & ((sides[0] != 0) | (sides[1] != 0))
         weights = self.frame.totals.weights
         if len(weights):
-            targets = (weights @ self.frame.start(self.field))[:, 0]
+            targets = (weights @ self.frame.start(self.field)).T
             for side, sign in enumerate((1, -1)):
                 terms = np.maximum(sign * weights, 0) * states.T[:, None]
                 sides[side] = np.hstack([sides[side], terms.sum(axis=2) + np.maximum(-sign * targets, 0)])
