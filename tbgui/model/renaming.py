@@ -1,0 +1,76 @@
+"""Renames compartments, parameters, definitions, flows and outputs everywhere in a model."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from tbgui.model.definition import POPULATION, TIME, Model, clock_name
+from tbgui.model.formula import KEYWORDS, Formula
+from tbgui.model.tree import Name, Tree, substitute
+
+
+def fresh_name(wanted: str, taken: set[str]) -> str:
+    """`wanted`, or the nearest name to it that is free. It is added to `taken`."""
+    name, count = wanted, 1
+    while name in taken or name in KEYWORDS:
+        name, count = f"{wanted}_{count if count > 1 else ''}", count + 1
+    taken.add(name)
+    return name
+
+
+def declared_names(model: Model) -> list[str]:
+    return list(dict.fromkeys([*model.compartments, *model.parameters, *model.formulas, *model.outputs]))
+
+
+def respelled(model: Model, spell: Callable[[str], str]) -> tuple[Model, dict[str, str]]:
+    """The model with each name as `spell` gives it, kept distinct; and the names that changed."""
+    taken = {*declared_names(model), TIME, POPULATION, model.clock}
+    names = {name: fresh_name(spell(name), taken) for name in declared_names(model) if spell(name) != name}
+    return renamed(model, names), names
+
+
+def renamed(model: Model, names: Mapping[str, str]) -> Model:
+    """`names` maps old names to new ones, which must be free."""
+    if not names:
+        return model
+
+    def new(name: Any) -> Any:
+        return names.get(name, name)
+
+    def keyed(table: Mapping[str, Any]) -> dict[str, Any]:
+        return {new(name): item for name, item in table.items()}
+
+    trees: dict[str, Tree] = {old: Name(name) for old, name in names.items()}
+    clock = clock_name({new(name) for name in declared_names(model) if model.defines(name)}.__contains__)
+    model = _in_formulas(model, trees | ({model.clock: Name(clock)} if clock != model.clock else {}))
+    return replace(
+        model,
+        compartments=keyed(model.compartments),
+        parameters=keyed(model.parameters),
+        define=keyed(model.define),
+        outputs=keyed(model.outputs),
+        flows=tuple(replace(f, name=new(f.name), source=new(f.source), target=new(f.target)) for f in model.flows),
+        events=tuple(replace(event, assign=keyed(event.assign)) for event in model.events),
+        changes=tuple(replace(change, parameter=new(change.parameter)) for change in model.changes),
+        presets={label: replace(preset, values=keyed(preset.values)) for label, preset in model.presets.items()},
+        reported=tuple(map(new, model.reported)),
+        calibration=replace(
+            calibration := model.calibration,
+            population=new(calibration.population),
+            growth=new(calibration.growth),
+            inputs={indicator: new(name) for indicator, name in calibration.inputs.items()},
+            free={new(name): replace(free, quantity=new(free.quantity)) for name, free in calibration.free.items()},
+        ),
+    )
+
+
+def _in_formulas(value: Any, trees: Mapping[str, Tree]) -> Any:
+    if isinstance(value, Formula):
+        return Formula.of(substitute(value.tree, trees)) if trees.keys() & value.names else value
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        fields = dataclasses.fields(value)
+        return replace(value, **{field.name: _in_formulas(getattr(value, field.name), trees) for field in fields})
+    if isinstance(value, dict):
+        return {key: _in_formulas(item, trees) for key, item in value.items()}
+    return tuple(_in_formulas(item, trees) for item in value) if isinstance(value, tuple) else value
