@@ -50,17 +50,24 @@ def renamed(model: Model, names: Mapping[str, str]) -> Model:
         parameters=keyed(model.parameters),
         define=keyed(model.define),
         outputs=keyed(model.outputs),
-        flows=tuple(replace(f, name=new(f.name), source=new(f.source), target=new(f.target)) for f in model.flows),
+        flows=tuple(
+            replace(f, name=new(f.name), source=new(f.source), target=new(f.target)) for f in model.flows
+        ),
         events=tuple(replace(event, assign=keyed(event.assign)) for event in model.events),
         changes=tuple(replace(change, parameter=new(change.parameter)) for change in model.changes),
-        presets={label: replace(preset, values=keyed(preset.values)) for label, preset in model.presets.items()},
+        presets={
+            label: replace(preset, values=keyed(preset.values)) for label, preset in model.presets.items()
+        },
         reported=tuple(map(new, model.reported)),
         calibration=replace(
             calibration := model.calibration,
             population=new(calibration.population),
             growth=new(calibration.growth),
             inputs={indicator: new(name) for indicator, name in calibration.inputs.items()},
-            free={new(name): replace(free, quantity=new(free.quantity)) for name, free in calibration.free.items()},
+            free={
+                new(name): replace(free, quantity=new(free.quantity))
+                for name, free in calibration.free.items()
+            },
         ),
     )
 
@@ -70,7 +77,9 @@ def _in_formulas(value: Any, trees: Mapping[str, Tree]) -> Any:
         return Formula.of(substitute(value.tree, trees)) if trees.keys() & value.names else value
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         fields = dataclasses.fields(value)
-        return replace(value, **{field.name: _in_formulas(getattr(value, field.name), trees) for field in fields})
+        return replace(
+            value, **{field.name: _in_formulas(getattr(value, field.name), trees) for field in fields}
+        )
     if isinstance(value, dict):
         return {key: _in_formulas(item, trees) for key, item in value.items()}
     return tuple(_in_formulas(item, trees) for item in value) if isinstance(value, tuple) else value

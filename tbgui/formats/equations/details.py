@@ -70,7 +70,9 @@ def with_details(
     )
     if not agree:
         if full.all_flows:
-            message = tr("The equations differ from the flows on the #: lines, so the flows were found afresh.")
+            message = tr(
+                "The equations differ from the flows on the #: lines, so the flows were found afresh."
+            )
             notes.append(Notice("flows-rematched", message, tr("Check their kinds; their labels are lost.")))
         return replace(full, flows=(), natural_death=None), False
     full = replace(
@@ -97,7 +99,7 @@ def _rows(details: Mapping[str, Any], table: str) -> dict[str, dict[str, Any]]:
     rows = details.get(table, {})
     if not isinstance(rows, dict) or not all(isinstance(row, dict) for row in rows.values()):
         message = tr("On the #: lines, [{table}] must be a table of tables.", table=table)
-        raise Problem(Notice("wrong-type", message, tr("Write a row as S = { label = \"Susceptible\" }.")))
+        raise Problem(Notice("wrong-type", message, tr('Write a row as S = { label = "Susceptible" }.')))
     return rows
 
 

@@ -21,7 +21,11 @@ _TOKEN = re.compile(
     r"|(?P<word>[^\W\d]\w*)|\*\*|[<>=!]=|\S"
 )
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_OTHER_FUNCTIONS = {"ln": "log({x})", "tan": "(sin({x}) / cos({x}))", "tanh": "(1 - 2 / (exp(2 * ({x})) + 1))"}
+_OTHER_FUNCTIONS = {
+    "ln": "log({x})",
+    "tan": "(sin({x}) / cos({x}))",
+    "tanh": "(1 - 2 / (exp(2 * ({x})) + 1))",
+}
 _FUNCTION_AT_END = re.compile("(?:" + "|".join([*FUNCTIONS, *_OTHER_FUNCTIONS]) + ")$")
 
 
@@ -69,7 +73,9 @@ class _Rewriter:
         """The text up to the bracket `closing`."""
         if depth > MAX_NESTING:
             message = tr("The formula is nested deeper than the limit of 100.")
-            raise fault(self.line, message, tr("Give names to its parts, each on a line of its own."), "limit")
+            raise fault(
+                self.line, message, tr("Give names to its parts, each on a line of its own."), "limit"
+            )
         pieces: list[_Piece] = []
         while match := _TOKEN.search(self.text, self.position):
             token, self.position = match[0], match.end()
@@ -138,18 +144,24 @@ class _Rewriter:
         given = tuple(re.findall(r"\w+", to_ascii(match[1]))) if match else ()
         own = self.arguments.get(name, ())
         varies = name in self.compartments or name == POPULATION or own == (TIME,)
-        if match and (given == own != () or (given == (TIME,) and (varies or TIME not in self.vocabulary.declared))):
+        if match and (
+            given == own != () or (given == (TIME,) and (varies or TIME not in self.vocabulary.declared))
+        ):
             self.position = match.end()
         elif match and given == ("0",):
             self.position = match.end()
             return name + START
         elif varies and re.compile(r" ?\( ?t ?[-+]").match(self.text, self.position):
             message = tr("{name} is taken at another time, and delays are not supported.", name=name)
-            hint = tr("Use a chain of compartments for the delay. If it is a product, write * before the bracket.")
+            hint = tr(
+                "Use a chain of compartments for the delay. If it is a product, write * before the bracket."
+            )
             raise fault(self.line, message, hint, "unsupported")
         elif own and not varies:
             message = tr("{name} can be used only as {call}.", name=name, call=f"{name}({', '.join(own)})")
-            raise fault(self.line, message, tr("If it is a product, write * before the bracket."), "unsupported")
+            raise fault(
+                self.line, message, tr("If it is a product, write * before the bracket."), "unsupported"
+            )
         return name
 
     def _join(self, pieces: list[_Piece]) -> str:
@@ -190,7 +202,9 @@ class _Rewriter:
                 end += 1
             names = [piece.text for piece in pieces[index:end]]
             readings = [f"{base}{exponent}({' * '.join(names)})", base + exponent + " * ".join(names)]
-            if len(names) > 1 and not self.vocabulary.choose(base + exponent + "".join(names), readings, self.line):
+            if len(names) > 1 and not self.vocabulary.choose(
+                base + exponent + "".join(names), readings, self.line
+            ):
                 exponent, index = f"{exponent}({' * '.join(names)})", end
             else:
                 exponent, index = exponent + names[0], index + 1

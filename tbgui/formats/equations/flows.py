@@ -39,7 +39,9 @@ def with_rates(model: Model, rates: Mapping[str, Tree]) -> tuple[Model, list[Rem
         groups.setdefault(key, []).append((transfer, kind))
     flows, remarks = [], []
     order = {name: position for position, name in enumerate([None, *model.compartments])}
-    for group in sorted(groups.values(), key=lambda group: (not group[0][0].target, order[group[0][0].source])):
+    for group in sorted(
+        groups.values(), key=lambda group: (not group[0][0].target, order[group[0][0].source])
+    ):
         first, kind = group[0]
         if first.part_of and first.part_of.count == len(group):
             rate = checked(first.part_of.tree)
@@ -68,14 +70,18 @@ def with_infected(model: Model, infected: Collection[str]) -> tuple[Model, list[
     for flow, kind in zip(model.flows, _kinds(model), strict=True):
         flows.append(replace(flow, kind=kind if "infection" in (kind, flow.kind) else flow.kind or kind))
         if kind in ("relapse", "migration"):
-            remarks.append(Remark("relapse" if flow.source else "arrival", flow.source, flow.target, flow.rate.text))
+            remarks.append(
+                Remark("relapse" if flow.source else "arrival", flow.source, flow.target, flow.rate.text)
+            )
     return replace(model, flows=tuple(flows)), remarks
 
 
 def _kinds(model: Model) -> list[Any]:
     """For each flow into the infected compartments, whether it is an infection, a relapse or an arrival."""
     infected = set(model.infected)
-    entering = [i for i, flow in enumerate(model.flows) if flow.target in infected and flow.source not in infected]
+    entering = [
+        i for i, flow in enumerate(model.flows) if flow.target in infected and flow.source not in infected
+    ]
     kinds = [""] * len(model.flows)
     for index, stops in zip(entering, _vanish(model, entering), strict=True):
         kinds[index] = "infection" if stops else "relapse" if model.flows[index].source else "migration"
@@ -92,7 +98,11 @@ def _vanish(model: Model, flows: list[int]) -> list[bool]:
     system, random = system_of(model), np.random.default_rng(0)
     given: dict[int, Any] = {
         node: random.uniform(0.1, 0.9, _POINTS)
-        for node in (*system.constants.values(), *(system.names[name] for name in model.parameters), *system.states)
+        for node in (
+            *system.constants.values(),
+            *(system.names[name] for name in model.parameters),
+            *system.states,
+        )
     }
     given[system.time] = np.geomspace(0.01, 1e5, _POINTS)
     empty = {system.names[name]: np.zeros(_POINTS) for name in model.infected}
@@ -104,7 +114,9 @@ def _vanish(model: Model, flows: list[int]) -> list[bool]:
 
         return outcome
 
-    operations = NUMPY_OPERATIONS | {sign: either_way(NUMPY_OPERATIONS[sign]) for sign in ("<", "<=", "==", "!=")}
+    operations = NUMPY_OPERATIONS | {
+        sign: either_way(NUMPY_OPERATIONS[sign]) for sign in ("<", "<=", "==", "!=")
+    }
     nodes = [system.flows[index] for index in flows]
     without, within = (system.tape.evaluate(nodes, inputs, operations) for inputs in (given | empty, given))
     return [

@@ -52,7 +52,9 @@ def find_transfers(model: Model, rates: Mapping[str, Tree]) -> list[Transfer]:
     definitions = {name: model.formulas[name].tree for name in formula_order(model.formulas)}
     needs = compartments_behind(model.compartments, definitions, model.defines(POPULATION))
     totals = {name for name, tree in definitions.items() if _is_total(tree, model.compartments)}
-    signed = {name for name in definitions if name in needs and min(s for s, _ in summands(definitions[name])) < 0}
+    signed = {
+        name for name in definitions if name in needs and min(s for s, _ in summands(definitions[name])) < 0
+    }
     best: _Matcher | None = None
     # Definitions keep their names unless looking into them pairs up more terms.
     levels = [signed, signed | (definitions.keys() - needs.keys()), definitions.keys() - totals]
@@ -225,10 +227,14 @@ class _Matcher:
         shares = [part.term.times(whole.term, -1) for part in parts]
         keys = dict.fromkeys(key for share in shares for key in share.powers)
         nodes = [node for key in keys for node in walk(self.algebra.factors[key])]
-        if len(parts) < 2 or any(isinstance(n, Apply) and n.operator not in ("+", "*", "/", "neg") for n in nodes):
+        if len(parts) < 2 or any(
+            isinstance(n, Apply) and n.operator not in ("+", "*", "/", "neg") for n in nodes
+        ):
             return []
         points = [{n.name: self._draw.uniform(0.2, 0.8) for n in nodes if isinstance(n, Name)} for _ in "12"]
-        sizes = np.array([[evaluate(self.algebra.tree(share), point) for point in points] for share in shares])
+        sizes = np.array(
+            [[evaluate(self.algebra.tree(share), point) for point in points] for share in shares]
+        )
         # A running total may repeat one of the shares.
         for spare in (None, *range(len(parts) - 1, -1, -1)):
             if np.abs(sizes.sum(axis=0) - (0 if spare is None else sizes[spare]) - 1).max() < 1e-14:
@@ -256,5 +262,7 @@ class _Matcher:
                 self.transfers.append(Transfer(None, name, rate, entry.part_of, usual or not part.counted))
             else:
                 usual = people.keys() - self.totals == {name} and not entry.is_rest
-                usual |= entry.is_rest and abs(evaluate(rate, self.values | dict.fromkeys(people, 1.0))) < 1e-12
+                usual |= (
+                    entry.is_rest and abs(evaluate(rate, self.values | dict.fromkeys(people, 1.0))) < 1e-12
+                )
                 self.transfers.append(Transfer(name, None, rate, entry.part_of, usual or not part.counted))

@@ -10,7 +10,7 @@ from tbgui.formats.equations.details import read_details, with_details
 from tbgui.formats.equations.expressions import read_expression
 from tbgui.formats.equations.flows import checked, with_rates
 from tbgui.formats.equations.matching import evaluate
-from tbgui.formats.equations.reading import Answers, Missing, Reading, at_line, fault
+from tbgui.formats.equations.reading import Answers, Missing, Question, Reading, Remark, at_line, fault
 from tbgui.formats.equations.statements import Script, Statement, read_script
 from tbgui.formats.equations.terms import Algebra, combined, compartments_behind, summands, total
 from tbgui.formats.equations.typography import name_of
@@ -43,7 +43,8 @@ def read_equations_file(path: Path, warn: Callable[[Notice], None] = lambda noti
     text = files.read_text(path)
     try:
         reading = read_equations(text)
-        raise_any([item.notice for item in (*reading.questions, *reading.missing)][:MAX_NOTICES])
+        open_items: list[Question | Missing] = [*reading.questions, *reading.missing]
+        raise_any(item.notice for item in open_items[:MAX_NOTICES])
     except Problem as problem:
         raise Problem(*map(located, problem.notices)) from None
     for notice in reading.warnings[:MAX_NOTICES]:
@@ -67,7 +68,9 @@ class _Reader:
         if not self.compartments:
             message = tr("There is no differential equation in this text.")
             raise Problem(Notice("empty-model", message, tr("Write one as dS/dt = … or S' = ….")))
-        numbers = sum(s.kind == "value" and s.text[:1].isdigit() and " " not in s.text for s in script.statements)
+        numbers = sum(
+            s.kind == "value" and s.text[:1].isdigit() and " " not in s.text for s in script.statements
+        )
         raise_any(check_sizes({"parameters": numbers}))
         declared = [*self.lines, *(name for name in self.given if not name.endswith("(0)"))]
         self.clock = clock_name(declared.__contains__)
@@ -92,7 +95,7 @@ class _Reader:
         model, rates = self._model(uncounted)
         model, is_complete = with_details(model, rates, self.details, self.notes)
         self._check(model)
-        remarks = []
+        remarks: list[Remark] = []
         if not is_complete:
             model, remarks = with_rates(model, rates)
             self._check(model)
@@ -117,14 +120,22 @@ class _Reader:
     def _add(self, statement: Statement, arguments: dict[str, tuple[str, ...]]) -> None:
         name, kind, line = statement.name, statement.kind, statement.line
         name = self.vocabulary.spelling(name) if kind == "start" else name
-        value = None if kind == "rate" else read_quantity(statement, self.vocabulary, self.time_unit, self.style)
-        tree = read_expression(statement, self.vocabulary, self.compartments, arguments) if value is None else None
+        value = (
+            None if kind == "rate" else read_quantity(statement, self.vocabulary, self.time_unit, self.style)
+        )
+        tree = (
+            read_expression(statement, self.vocabulary, self.compartments, arguments)
+            if value is None
+            else None
+        )
         if tree is not None and kind != "rate" and not _names(tree) and math.isfinite(evaluate(tree, {})):
             value = evaluate(tree, {})
         tree = tree if value is None and tree is not None else Number(float(value or 0))
         if kind == "value" and name in self.compartments and name != POPULATION:
             message = tr("{name} has a differential equation, so it cannot also be given a value.", name=name)
-            raise fault(line, message, tr("For its starting value, write {name}(0) = ….", name=name), "duplicate-name")
+            raise fault(
+                line, message, tr("For its starting value, write {name}(0) = ….", name=name), "duplicate-name"
+            )
         if kind == "start" and name not in self.compartments and name != POPULATION:
             message = tr("{name} has a starting value but no differential equation.", name=shorten(name))
             raise fault(line, message, suggest(name, self.compartments), "unknown-compartment")
@@ -150,7 +161,11 @@ class _Reader:
         others = [name for name in rates if name != POPULATION]
         everyone = total([Name(name) for name in others])
         algebra = Algebra(compartments_behind(others, {}, own_population=True), {POPULATION: everyone})
-        parts = [(sign if name != POPULATION else -sign, part) for name in rates for sign, part in summands(rates[name])]
+        parts = [
+            (sign if name != POPULATION else -sign, part)
+            for name in rates
+            for sign, part in summands(rates[name])
+        ]
         balance = [term.scaled(sign) for sign, part in parts for term in algebra.expand(part)]
         draws = {name: 0.3 + 0.4 * math.sin(index) ** 2 for index, name in enumerate(self.vocabulary.known)}
         is_sum = not combined(balance) or abs(evaluate(algebra.sum(balance), draws)) < 1e-12
@@ -183,10 +198,14 @@ class _Reader:
         """The model without its flows, and each compartment's rate of change."""
         rates, starts, values = self.trees.values()
         infected = self._listed("infected") if self.answers.infected is None else self.answers.infected
-        definitions = {name: tree for name, tree in values.items() if not isinstance(tree, Number)}
+        definitions: dict[str, Tree] = {
+            name: tree for name, tree in values.items() if not isinstance(tree, Number)
+        }
         taken = {*self.vocabulary.known, *values}
         if POPULATION not in rates and POPULATION in starts:
-            message = tr("N(0) is used only by the formulas that refer to it. It does not set the population.")
+            message = tr(
+                "N(0) is used only by the formulas that refer to it. It does not set the population."
+            )
             self.notes.append(Notice("total-start", message))
         elif POPULATION not in rates and POPULATION not in values:
             starts[POPULATION] = total([Name(name) for name in rates if name not in uncounted])
@@ -197,7 +216,11 @@ class _Reader:
         starts = at_start(starts, definitions, self.clock, taken)
         definitions |= {POPULATION: hidden} if hidden else {}
         rates = {name: definitions.pop(carried[name]) for name in rates}
-        used = {name for tree in (*rates.values(), *definitions.values(), *starts.values()) for name in _names(tree)}
+        used = {
+            name
+            for tree in (*rates.values(), *definitions.values(), *starts.values())
+            for name in _names(tree)
+        }
         outputs = [name for name in definitions if name in _OUTPUTS and name not in used and not self.details]
         return Model(
             format=FORMAT,

@@ -66,7 +66,8 @@ def read_script(text: str) -> Script:
         message = tr("The text is longer than the limit of 5,000,000 characters or 200,000 lines.")
         raise Problem(Notice("limit", message, tr("Make the model smaller.")))
     lines = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    script, faults = Script(), []
+    script = Script()
+    faults: list[Notice] = []
     script.details = "\n".join(line[len(DETAIL) :] if line.startswith(DETAIL) else "" for line in lines)
     rates = 0
     for number, line in _joined(lines):
@@ -163,7 +164,9 @@ def _body(text: str, number: int, notes: list[Notice]) -> str:
     if len(text) > MAX_LENGTH:
         message = tr("The formula is longer than the limit of 20,000 characters.")
         raise fault(number, message, tr("Give names to its parts, each on a line of its own."), "limit")
-    text = re.sub(r" (?:and|where|with)$", "", text.strip(" ,;.") if text.strip()[:1] != "." else text.strip())
+    text = re.sub(
+        r" (?:and|where|with)$", "", text.strip(" ,;.") if text.strip()[:1] != "." else text.strip()
+    )
     text = text.rstrip(" ,;.")
     if label := re.search(rf"(?<=[\w)\]}},;.]) ({_LABEL})$", text):
         text = text[: label.start()].rstrip(" ,;.")

@@ -62,7 +62,9 @@ class Algebra:
         self._work += len(terms)
         if self._work > MAX_WORK * 4:
             message = tr("Multiplied out, the equations pass the limit of 10,000 flows.")
-            raise Problem(Notice("limit", message, tr("Give names to long sums, such as the force of infection.")))
+            raise Problem(
+                Notice("limit", message, tr("Give names to long sums, such as the force of infection."))
+            )
         if all(_is_modest(term) for term in terms):
             return terms
         return [self.whole(tree)]

@@ -101,7 +101,9 @@ class Vocabulary:
                 names.append(to_ascii(piece))
             elif readings := self._readings(piece, loose=False):
                 names += readings[0]
-            elif re.fullmatch("[a-z]{2,3}", piece) and not self.choose(piece, [" * ".join(piece), piece], line):
+            elif re.fullmatch("[a-z]{2,3}", piece) and not self.choose(
+                piece, [" * ".join(piece), piece], line
+            ):
                 names += piece
             else:
                 names.append(self.spelling(to_ascii(piece)))

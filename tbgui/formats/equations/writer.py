@@ -30,7 +30,8 @@ def equations_text(model: Model, warn: Callable[[Notice], None] = lambda notice:
         [f"{name}(0) = {_text(part.initial)}" for name, part in model.compartments.items()],
         [f"{key}: {', '.join(listed)}" for key, listed in lists.items() if listed],
         [
-            "# " + tr("The lines below keep what equations cannot say: labels, sources, dates and kinds of flow."),
+            "# "
+            + tr("The lines below keep what equations cannot say: labels, sources, dates and kinds of flow."),
             *(f"{DETAIL} {line}".rstrip() for line in write_details(model).strip().split("\n")),
         ],
     ]

@@ -32,7 +32,9 @@ class Screened:
 
 
 def unsupported(message: str, hint: str = "") -> Notice:
-    return Notice("unsupported", message, hint or tr("Rewrite the model without it, in the tool that made it."))
+    return Notice(
+        "unsupported", message, hint or tr("Rewrite the model without it, in the tool that made it.")
+    )
 
 
 def invalid(message: str) -> Problem:
@@ -64,7 +66,9 @@ class _Screen:
         namespace, _, name = tag.rpartition(" ")
         if not self.elements and name != "sbml":
             message = tr("This XML file is not SBML: it holds “{name}”.", name=shorten(name))
-            raise Problem(Notice("not-sbml", message, tr("Export the model as SBML from the tool that made it.")))
+            raise Problem(
+                Notice("not-sbml", message, tr("Export the model as SBML from the tool that made it."))
+            )
         self.elements += 1
         self.children[-1] += 1
         if len(self.children) > MAX_DEPTH or (self.in_math and self.children[-1] > MAX_ARGUMENTS):
@@ -85,7 +89,9 @@ class _Screen:
     def _check(self, name: str, namespaces: list[str]) -> None:
         for package in filter(None, map(_PACKAGE.fullmatch, namespaces)):
             if package[1] not in _PICTURES_ONLY:
-                message = tr("The model uses the SBML package “{name}”, which is not supported.", name=package[1])
+                message = tr(
+                    "The model uses the SBML package “{name}”, which is not supported.", name=package[1]
+                )
                 raise Problem(unsupported(message, tr("Export it as core SBML, flattened into one file.")))
         if name in _COUNTED:
             self.sizes[_COUNTED[name]] += 1
@@ -142,7 +148,9 @@ def parse_document(screened: Screened) -> Any:
     notices = [
         Notice(
             "invalid-sbml",
-            tr("This is not valid SBML ({reason}).", reason=shorten(error.getShortMessage().rstrip("."), 120)),
+            tr(
+                "This is not valid SBML ({reason}).", reason=shorten(error.getShortMessage().rstrip("."), 120)
+            ),
             shorten(" ".join(error.getMessage().strip().split("\n")[-1].split()), 300),
             tr("line {line}", line=error.getLine()),
             line=error.getLine(),

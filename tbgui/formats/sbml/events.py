@@ -57,7 +57,10 @@ def read_events(model: Any, quantities: Quantities) -> list[RawEvent]:
             tree(event.getDelay()),
             tree(event.getPriority()),
             event.getUseValuesFromTriggerTime(),
-            _amounts({a.getVariable(): tree(a) for a in event.getListOfEventAssignments() if a.isSetMath()}, quantities),
+            _amounts(
+                {a.getVariable(): tree(a) for a in event.getListOfEventAssignments() if a.isSetMath()},
+                quantities,
+            ),
         )
         for index, event in enumerate(model.getListOfEvents())
     ]
@@ -96,7 +99,9 @@ class Calendar:
                 kept += [held] if held.assign else []
             if event.delay != ZERO:
                 date = total([jump.date, event.delay])
-                jump = replace(jump, date=date if names_in(date) else Number(jump.time + wait), time=jump.time + wait)
+                jump = replace(
+                    jump, date=date if names_in(date) else Number(jump.time + wait), time=jump.time + wait
+                )
             jumps.append(jump)
         return sorted([*kept, *jumps], key=lambda jump: (jump.time, jump.just_after))
 
@@ -114,7 +119,9 @@ class Calendar:
             "The event {name} does not happen at a fixed time, and only such events are supported.",
             name=shorten(event.name),
         )
-        return Problem(unsupported(message, tr("Make its trigger compare time with a constant, or use piecewise.")))
+        return Problem(
+            unsupported(message, tr("Make its trigger compare time with a constant, or use piecewise."))
+        )
 
     def _firings(self, event: RawEvent) -> Iterator[Jump]:
         trigger = self._written_out(event.trigger)
@@ -126,18 +133,28 @@ class Calendar:
         dates = {evaluate(date, self.fixed): date for date in self._dates(trigger, event)}
         dates = {0.0: ZERO} | {time: dates[time] for time in sorted(t for t in dates if 0 <= t < math.inf)}
         times = list(dates)
-        middles = [(time + later) / 2 for time, later in zip(times, [*times[1:], 2 * times[-1] + 2], strict=True)]
+        middles = [
+            (time + later) / 2 for time, later in zip(times, [*times[1:], 2 * times[-1] + 2], strict=True)
+        ]
         # The trigger at each date, and between it and the next.
-        states = [(self._holds(trigger, time), self._holds(trigger, mid)) for time, mid in zip(times, middles, strict=True)]
+        states = [
+            (self._holds(trigger, time), self._holds(trigger, mid))
+            for time, mid in zip(times, middles, strict=True)
+        ]
         before, fired = event.true_before_start, False
         for time, (at, after) in zip(times, states, strict=True):
-            lapses = any(time <= other < time + wait and not on for other, (_, on) in zip(times, states, strict=True))
+            lapses = any(
+                time <= other < time + wait and not on for other, (_, on) in zip(times, states, strict=True)
+            )
             if ((at and not before) or (after and not at)) and (event.persistent or not lapses):
                 fired = True
                 yield Jump(dates[time], time, event.assign, just_after=not at)
             before = after
         if not fired:
-            message = tr("The event {name} never happens at the file's values, so it is left out.", name=shorten(event.name))
+            message = tr(
+                "The event {name} never happens at the file's values, so it is left out.",
+                name=shorten(event.name),
+            )
             self.quantities.warn(Notice("idle-event", message, tr("Check its trigger.")))
 
     def _holds(self, trigger: Tree, time: float) -> bool:
@@ -180,7 +197,9 @@ class Calendar:
         if len(lines) < len(tree.arguments):
             return None
         if tree.operator in ("+", "neg"):
-            slope, start = (total([part for part in parts if part != ZERO]) for parts in zip(*lines, strict=True))
+            slope, start = (
+                total([part for part in parts if part != ZERO]) for parts in zip(*lines, strict=True)
+            )
             return (slope, start) if tree.operator == "+" else (_less(ZERO, slope), _less(ZERO, start))
         if (tree.operator == "*" and len(moving) == 1) or (tree.operator == "/" and moving == [0]):
             slope, start = (

@@ -126,7 +126,9 @@ class Translator:
         if kind == "NAME_TIME":
             return self.clock
         if kind == "NAME":
-            return self._copy(scope[node.getName()]) if node.getName() in scope else self.symbol(node.getName())
+            return (
+                self._copy(scope[node.getName()]) if node.getName() in scope else self.symbol(node.getName())
+            )
         parts = [self._node(child, scope, depth + 1) for child in _operands(node, kind)]
         if kind == "FUNCTION":
             return self._call(node.getName(), parts, depth)
@@ -134,8 +136,12 @@ class Translator:
             return tree
         name = shorten(node.getName() or kind.lower())
         if kind == "DELAY":
-            raise Problem(unsupported(tr("The model uses “delay”, a value from the past, which is not supported.")))
-        raise Problem(unsupported(tr("The function “{name}” is not supported with these arguments.", name=name)))
+            raise Problem(
+                unsupported(tr("The model uses “delay”, a value from the past, which is not supported."))
+            )
+        raise Problem(
+            unsupported(tr("The function “{name}” is not supported with these arguments.", name=name))
+        )
 
     def _apply(self, kind: str, parts: list[Tree]) -> Tree | None:
         if kind in _CHAINS:
@@ -185,7 +191,9 @@ class Translator:
             raise invalid(tr("The function “{name}” calls itself.", name=shorten(name)))
         names = [function.getArgument(index).getName() for index in range(function.getNumArguments())]
         if len(names) != len(parts):
-            raise invalid(tr("The function “{name}” is given the wrong number of arguments.", name=shorten(name)))
+            raise invalid(
+                tr("The function “{name}” is given the wrong number of arguments.", name=shorten(name))
+            )
         self._calls.append(name)
         try:
             return self._node(function.getBody(), dict(zip(names, parts, strict=True)), depth + 1)
@@ -195,7 +203,7 @@ class Translator:
 
 def _operands(node: Any, kind: str) -> list[Any]:
     """A node's children. libSBML reads a + b + c as (a + b) + c, which is undone here."""
-    tails = []
+    tails: list[list[Any]] = []
     while True:
         children = [node.getChild(index) for index in range(node.getNumChildren())]
         if kind not in ("PLUS", "TIMES") or not children or children[0].getType() != node.getType():

@@ -12,7 +12,14 @@ SBML_TIME = Name("(time)")  # no model can have this name
 _LOGIC = {"and": "LOGICAL_AND", "or": "LOGICAL_OR", "not": "LOGICAL_NOT"}
 _TRUTHS = _LOGIC | {sign: f"RELATIONAL_{name}" for name, sign in RELATIONS.items()}
 _TYPES = _TRUTHS | {"+": "PLUS", "-": "MINUS", "neg": "MINUS", "*": "TIMES", "/": "DIVIDE"}
-_FUNCTIONS = {"^": "POWER", "log": "LN", "sqrt": "ROOT", "atan": "ARCTAN", "ceil": "CEILING", "if": "PIECEWISE"}
+_FUNCTIONS = {
+    "^": "POWER",
+    "log": "LN",
+    "sqrt": "ROOT",
+    "atan": "ARCTAN",
+    "ceil": "CEILING",
+    "if": "PIECEWISE",
+}
 
 
 def to_math(tree: Tree, *, truth: bool = False) -> Any:

@@ -72,7 +72,9 @@ class Quantities:
                 raise invalid(tr("The name “{name}” is used twice.", name=shorten(id_)))
         names = {id_: fresh_name(id_, self.taken) if id_ in KEYWORDS else id_ for id_ in ids}
         for old in (id_ for id_ in ids if id_ in KEYWORDS):
-            message = tr("“{old}” is a word of the formula language, so it is named “{new}”.", old=old, new=names[old])
+            message = tr(
+                "“{old}” is a word of the formula language, so it is named “{new}”.", old=old, new=names[old]
+            )
             self.warn(Notice("renamed", message))
         return names
 
@@ -92,7 +94,11 @@ class Quantities:
     def _is_unit(self, id_: str) -> bool:
         """A compartment of size 1 is left out of formulas, which then read as the paper's do."""
         container = self.containers.get(id_)
-        return bool(container) and id_ not in self._moved and (not container.isSetSize() or container.getSize() == 1)
+        return (
+            container is not None
+            and id_ not in self._moved
+            and (not container.isSetSize() or container.getSize() == 1)
+        )
 
     def volume(self, id_: str) -> Tree:
         """What turns the value that formulas see into an amount."""
@@ -140,7 +146,9 @@ class Quantities:
             elif isinstance(start, Number) and not self._is_unit(id_):
                 self.values[name] = start.value
             else:
-                self.definitions[name] = substitute(start, {used: Name(f"{used}(0)") for used in names_in(start)})
+                self.definitions[name] = substitute(
+                    start, {used: Name(f"{used}(0)") for used in names_in(start)}
+                )
 
     def _follow_rate(self, id_: str, start: Tree) -> None:
         name, volume, rate = self.names[id_], self.volume(id_), self.math.tree(self.ruled[id_])

@@ -41,15 +41,17 @@ def read_reactions(model: Any, quantities: Quantities) -> list[Movement]:
                 numbers[species] = sum(sign * size.value for sign, size in sizes if isinstance(size, Number))
                 continue
             for sign, size in sizes:
-                ends = (species, None) if sign < 0 else (None, species)
-                movements.append(Movement(name, *ends, product(size, scale)))
+                source, target = (species, None) if sign < 0 else (None, species)
+                movements.append(Movement(name, source, target, product(size, scale)))
         movements += _paired(name, numbers)
     return movements
 
 
 def balance(name: str, movements: list[Movement]) -> Tree:
     gains = [movement.rate for movement in movements if movement.target == name]
-    return total(gains + [Apply("neg", (movement.rate,)) for movement in movements if movement.source == name])
+    return total(
+        gains + [Apply("neg", (movement.rate,)) for movement in movements if movement.source == name]
+    )
 
 
 def _rate(reaction: Any, name: str, quantities: Quantities) -> Tree:

@@ -79,7 +79,9 @@ def _refusals(model: Any) -> Iterator[Notice]:
             yield unsupported(message, tr("Solve it for one variable, as an assignment rule."))
     for reaction in model.getListOfReactions():
         if reaction.isSetFast() and reaction.getFast():
-            message = tr("The reaction {name} is marked “fast”, which is not supported.", name=reaction.getId())
+            message = tr(
+                "The reaction {name} is marked “fast”, which is not supported.", name=reaction.getId()
+            )
             yield unsupported(message, tr("Give it a large rate in place of the mark."))
     for constraint in model.getListOfConstraints():
         if constraint.isSetMath():
@@ -102,8 +104,14 @@ def _time_unit(model: Any, warn: Warn) -> Any:
         for unit, count in units.PER_YEAR.items():  # a year of 365 days and a month of 30 are meant
             if math.isclose(seconds * count, units.PER_YEAR["second"], rel_tol=0.02):
                 return unit
-    message = tr("The unit of time, “{name}”, is not one that is known here.", name=definition.getName() or id_)
-    warn(Notice("unknown-time-unit", message, tr("Times are in that unit, and so are the “years” of the tables.")))
+    message = tr(
+        "The unit of time, “{name}”, is not one that is known here.", name=definition.getName() or id_
+    )
+    warn(
+        Notice(
+            "unknown-time-unit", message, tr("Times are in that unit, and so are the “years” of the tables.")
+        )
+    )
     return "unspecified"
 
 
@@ -141,14 +149,18 @@ class _Builder:
         parts = self.parts
         for name, rate in parts.rates_asked.items():
             if name in parts.assigned or name in parts.concentrations or name not in parts.names.values():
-                raise invalid(tr("rateOf cannot be taken of “{name}”, which follows a rule.", name=shorten(name)))
+                raise invalid(
+                    tr("rateOf cannot be taken of “{name}”, which follows a rule.", name=shorten(name))
+                )
             parts.definitions[rate] = parts.rates.get(name) or balance(name, self.movements)
 
     def _check_values(self, events: list[RawEvent]) -> None:
         parts = self.parts
         trees = [*parts.definitions.values(), *parts.rates.values(), *parts.starts.values()]
         trees += [move.size for move in self.movements] + [tree for event in events for tree in event.trees()]
-        used = {name.removesuffix("(0)") for tree in trees for name in names_in(tree)} if parts.valueless else ()
+        used = (
+            {name.removesuffix("(0)") for tree in trees for name in names_in(tree)} if parts.valueless else ()
+        )
         for name in parts.valueless:
             if name in used:
                 raise no_value(name)
@@ -165,13 +177,18 @@ class _Builder:
         }
         for name, start in list(parts.starts.items()):
             if isinstance(start, Number) and (steps := self._steps(name)):
-                parameters[name] = Parameter(label=self._label(name), value=start.value, source=origin, steps=steps)
+                parameters[name] = Parameter(
+                    label=self._label(name), value=start.value, source=origin, steps=steps
+                )
                 del parts.starts[name]
         # A model needs a compartment, even where rules say everything.
         starts = parts.starts or {fresh_name("unused", parts.taken): ZERO}
         flows = tuple(self._flows())
         events = [
-            Event(_scalar(_date(jump)), {name: checked(tree) for name, tree in jump.assign.items() if name in starts})
+            Event(
+                _scalar(_date(jump)),
+                {name: checked(tree) for name, tree in jump.assign.items() if name in starts},
+            )
             for jump in self.jumps
         ]
         model = Model(
@@ -196,9 +213,13 @@ class _Builder:
             return ()
         # A jump must see the value from before any step of the same date.
         dates = {jump.time for jump in jumps}
-        if any(j.time in dates and not all(map(self.calendar.is_fixed, j.assign.values())) for j in self.jumps):
+        if any(
+            j.time in dates and not all(map(self.calendar.is_fixed, j.assign.values())) for j in self.jumps
+        ):
             return ()
-        return tuple({jump.time: (_scalar(_date(jump)), _scalar(jump.assign[name])) for jump in jumps}.values())
+        return tuple(
+            {jump.time: (_scalar(_date(jump)), _scalar(jump.assign[name])) for jump in jumps}.values()
+        )
 
     def _compartment(self, name: str, start: Tree, origin: str) -> Compartment:
         species, is_ruled = self.species.get(name), name in self.parts.rates
@@ -209,7 +230,9 @@ class _Builder:
         if not math.isfinite(value := evaluate(start, self.fixed)):
             raise no_value(name)
         signed = species is None or value < 0
-        return Compartment(label=self._label(name), initial=_scalar(start), counted=counted, signed=signed, source=origin)
+        return Compartment(
+            label=self._label(name), initial=_scalar(start), counted=counted, signed=signed, source=origin
+        )
 
     def _flows(self) -> Iterator[Flow]:
         by_reaction: dict[str, list[Movement]] = {}
@@ -217,7 +240,12 @@ class _Builder:
             by_reaction.setdefault(movement.reaction, []).append(movement)
         for reaction, movements in by_reaction.items():
             for move in movements:
-                flow = Flow(label=self._label(reaction), source=move.source, target=move.target, rate=checked(move.rate))
+                flow = Flow(
+                    label=self._label(reaction),
+                    source=move.source,
+                    target=move.target,
+                    rate=checked(move.rate),
+                )
                 is_whole = len(movements) == 1 and move.size == ONE
                 yield replace(flow, name=reaction, rate=self.define.pop(reaction)) if is_whole else flow
 

@@ -38,24 +38,35 @@ def sbml_text(model: Model, warn: Callable[[Notice], None] = lambda notice: None
         warn(Notice("renamed", message, tr("Use the new name in other tools.")))
     if model.span.first:
         message = tr(
-            "SBML's time starts at 0, which stands for the model's start, {start}.", start=format_time(model.span.first)
+            "SBML's time starts at 0, which stands for the model's start, {start}.",
+            start=format_time(model.span.first),
         )
-        warn(Notice("time-shifted", message, tr("In other tools, run from 0 and add the start to each time.")))
+        warn(
+            Notice("time-shifted", message, tr("In other tools, run from 0 and add the start to each time."))
+        )
     if model.run_in:
-        message = tr("SBML has no run-in, so the values that it ends with are written as the starting values.")
-        warn(Notice("run-in-fixed", message, tr("In other tools they will not follow a change of parameters.")))
+        message = tr(
+            "SBML has no run-in, so the values that it ends with are written as the starting values."
+        )
+        warn(
+            Notice("run-in-fixed", message, tr("In other tools they will not follow a change of parameters."))
+        )
         plain = _settled(plain)
     document = libsbml.SBMLDocument(3, 2)
     _Writer(plain, document.createModel()).write()
     own = re.sub("[&<>]", lambda found: f"\\u{ord(found[0]):04x}", json.dumps(to_plain(model)))
     digest = digest_of(screen(libsbml.writeSBMLToString(document)).digest, own)
-    document.getModel().setAnnotation(f'<tbgui:model xmlns:tbgui="{OWN_NAMESPACE}" digest="{digest}">{own}</tbgui:model>')
+    document.getModel().setAnnotation(
+        f'<tbgui:model xmlns:tbgui="{OWN_NAMESPACE}" digest="{digest}">{own}</tbgui:model>'
+    )
     return str(libsbml.writeSBMLToString(document))
 
 
 def _sbml_id(name: str) -> str:
     letters = unicodedata.normalize("NFKD", to_ascii(name))
-    spelt = re.sub(r"\W", "_", to_ascii("".join(c for c in letters if not unicodedata.combining(c))), flags=re.ASCII)
+    spelt = re.sub(
+        r"\W", "_", to_ascii("".join(c for c in letters if not unicodedata.combining(c))), flags=re.ASCII
+    )
     # In simulators' results, “time” is the first column.
     return "time_" if name == "time" else f"_{spelt}" if spelt[0].isdigit() else spelt
 
@@ -68,7 +79,9 @@ def _settled(model: Model) -> Model:
     first = model.span.first
     start = simulate(replace(model, events=(), span=Span(first, first + 1e-6 * max(abs(first), 1)))).states[0]
     parts = zip(model.compartments.items(), start.tolist(), strict=True)
-    return replace(model, run_in=None, compartments={name: replace(p, initial=value) for (name, p), value in parts})
+    return replace(
+        model, run_in=None, compartments={name: replace(p, initial=value) for (name, p), value in parts}
+    )
 
 
 class _Writer:
@@ -156,7 +169,9 @@ class _Writer:
             if node in tape.numbers:
                 self.trees[node] = Number(tape.numbers[node])
                 continue
-            self.trees[node] = Apply(tape.operators[node], tuple(self.trees[part] for part in tape.arguments[node]))
+            self.trees[node] = Apply(
+                tape.operators[node], tuple(self.trees[part] for part in tape.arguments[node])
+            )
             depths[node] = 1 + max(depths[part] for part in tape.arguments[node])
             if depths[node] > 8 or (uses[node] > 1 and depths[node] > 1):
                 self._rule(name := fresh_name(f"part_{node}", self.taken), self.trees[node])
@@ -188,7 +203,10 @@ class _Writer:
             reaction.setId(flow.name or fresh_name(f"flow_{index}", self.taken))
             reaction.setName(_words(flow.label))
             reaction.setReversible(False)
-            for name, create in ((flow.source, reaction.createReactant), (flow.target, reaction.createProduct)):
+            for name, create in (
+                (flow.source, reaction.createReactant),
+                (flow.target, reaction.createProduct),
+            ):
                 if name is not None:
                     reference = create()
                     reference.setSpecies(name)
