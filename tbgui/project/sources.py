@@ -22,6 +22,14 @@ def open_source(source: str | os.PathLike[str], warn: Warn = lambda notice: None
     match path.suffix.lower():
         case ".toml":
             return Project(read_model(path))
+        case ".txt":
+            from tbgui.formats.equations.reader import read_equations_file
+
+            return Project(read_equations_file(path, warn))
+        case ".xml" | ".sbml":
+            from tbgui.formats.sbml.reader import read_sbml
+
+            return Project(read_sbml(path, warn))
         case ".tbproj":
             from tbgui.project.archive import open_project
 
@@ -38,6 +46,14 @@ def source_bytes(project: Project, path: Path, warn: Warn = lambda notice: None)
     match path.suffix.lower():
         case ".toml":
             return model_to_text(project.model).encode()
+        case ".txt":
+            from tbgui.formats.equations.writer import equations_text
+
+            return equations_text(project.model, warn).encode()
+        case ".xml" | ".sbml":
+            from tbgui.formats.sbml.writer import sbml_text
+
+            return sbml_text(project.model, warn).encode()
         case ".tbproj":
             from tbgui.project.archive import project_to_bytes
 
