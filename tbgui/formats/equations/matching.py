@@ -209,10 +209,7 @@ class _Matcher:
             if not (whole.is_open and whole.term.powers and counted[whole.compartment].counted):
                 continue
             parts = [other for other in others if other.is_open and other.term.contains(whole.term)]
-            if exact:
-                parts = self._adding_up(whole, parts)
-            else:
-                parts = list(self._fitting(whole, parts))
+            parts = self._adding_up(whole, parts) if exact else list(self._fitting(whole, parts))
             for part in parts:
                 ends = (whole.compartment, part.compartment)
                 self._move(*(ends if forwards else ends[::-1]), part)

@@ -15,7 +15,15 @@ _SIGNS = {
     **dict.fromkeys("′’‘´ʹʼ", "'"),
     **dict.fromkeys("⎧⎨⎩⎪⎫⎬⎭&$~`\t", " "),
     **dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad", ""),
-    **{"≤": "<=", "≥": ">=", "≠": "!=", "∂": "d", "∆": "Δ", "ɛ": "ε", "≔": "=", "√": " sqrt", "˙": "'"},
+    "≤": "<=",
+    "≥": ">=",
+    "≠": "!=",
+    "∂": "d",
+    "∆": "Δ",
+    "ɛ": "ε",
+    "≔": "=",
+    "√": " sqrt",
+    "˙": "'",
 }
 _TRANSLATION = str.maketrans(_SIGNS)
 _COMMANDS = {
@@ -26,8 +34,19 @@ _COMMANDS = {
     **dict.fromkeys(("left", "right", "big", "Big", "bigg", "Bigg", "bigl", "bigr", "Bigl", "Bigr"), ""),
     **dict.fromkeys(("biggl", "biggr", "nonumber", "notag", "displaystyle", "rm", "!"), ""),
     **{name: f" {name}" for name in ("exp", "ln", "log", "sin", "cos", "tan", "tanh", "sqrt", "min", "max")},
-    **{"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "neq": "!=", "div": "/", "prime": "'"},
-    **{"partial": "d", "{": "(", "}": ")", "_": "_", "%": "%"},
+    "le": "<=",
+    "leq": "<=",
+    "ge": ">=",
+    "geq": ">=",
+    "ne": "!=",
+    "neq": "!=",
+    "div": "/",
+    "prime": "'",
+    "partial": "d",
+    "{": "(",
+    "}": ")",
+    "_": "_",
+    "%": "%",
     **dict.fromkeys(("frac", "dfrac", "tfrac"), "\\frac"),
 }
 _LAYOUT = re.compile(

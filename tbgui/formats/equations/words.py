@@ -54,15 +54,16 @@ class Vocabulary:
 
     def _read(self, word: str, line: int) -> tuple[str, ...]:
         whole = to_ascii(word)
-        if whole in self.known or whole in GREEK or len(word) > MAX_WORD:
+        if whole in self.known or whole in GREEK or len(word) > MAX_WORD or not word.strip("_"):
             return (whole,)
         readings = self._readings(word, loose=False) or self._readings(word, loose=True)
         if not readings:
             return self._guess(word, line)
         # Longest first settles it when that gives one answer, whether read from the left or by size.
         sizes = [sorted(map(len, reading), reverse=True) for reading in readings]
-        if any(size >= sizes[0] for size in sizes[1:]):
-            return readings[self.choose(word, [" * ".join(names) for names in readings], line)]
+        rivals = [reading for reading, size in zip(readings, sizes, strict=True) if size >= sizes[0]]
+        if len(rivals) > 1:
+            return rivals[self.choose(word, [" * ".join(names) for names in rivals], line)]
         if len(readings) > 1 or (TIME in readings[0] and TIME not in self.declared and word.isascii()):
             message = tr("“{text}” was read as {reading}.", text=word, reading=" * ".join(readings[0]))
             hint = tr("If you mean something else, write * between the names.")

@@ -56,8 +56,8 @@ def model_from_sbml(text: str, warn: Warn = lambda notice: None) -> Model:
     model = _Builder(document.getModel(), warn).model()
     if screened.own_model:
         message = tr(
-            "The file was changed after TB Workbench wrote it, so only its SBML and its infected compartments "
-            "are read. Outputs, dated changes and any run-in are now plain formulas and values."
+            "The file was changed after TB Workbench wrote it, so only its SBML and its infected "
+            "compartments are read. Outputs, dated changes and any run-in are now plain formulas."
         )
         warn(Notice("edited-sbml", message, tr("Check the flows' kinds and the outputs.")))
     infected = [name for name in own.infected if name in model.compartments] if own else []

@@ -25,9 +25,11 @@ SPELLINGS = {
     "İ = ρβSI/N + kE − (r+μ)I",
     "multiplied out": "S' = Λ − βSI/N − μS + rI\nE' = βSI/N − ρβSI/N − kE − μE\nI' = ρβSI/N + kE − rI − μI",
     "factored": "S' = Λ + rI − S(βI/N + μ)\nE' = −(ρ−1)βSI/N − E(k+μ)\nI' = I(ρβS/N − r − μ) + kE",
-    "function": "f(S, I) = βSI/N\nS' = Λ − f(S,I) − μS + rI\nE' = (1−ρ)f(S,I) − (k+μ)E\nI' = ρf(S,I) + kE − (r+μ)I",
+    "function": "f(S, I) = βSI/N\nS' = Λ − f(S,I) − μS + rI\nE' = (1−ρ)f(S,I) − (k+μ)E\n"
+    "I' = ρf(S,I) + kE − (r+μ)I",
     "italics": "𝑑𝑆\n𝑑𝑡 = Λ − 𝛽𝑆𝐼/𝑁 − 𝜇𝑆 + 𝑟𝐼\nE' = (1−rho)betaSI/N − (k+mu)E\nI' = ρβ.S.I/N + kE − (r+μ)I",
-    "with total": "S' = Λ − βSI/N − μS + rI\nE' = (1−ρ)βSI/N − (k+μ)E\nI' = ρβSI/N + kE − (r+μ)I\nN' = Λ − μN",
+    "with total": "S' = Λ − βSI/N − μS + rI\nE' = (1−ρ)βSI/N − (k+μ)E\n"
+    "I' = ρβSI/N + kE − (r+μ)I\nN' = Λ − μN",
     "latex": r"""\begin{align} % the model
         \frac{dS}{dt} &= \Lambda - \frac{\beta S I}{N} - \mu S + rI, \label{s} \\
         \dfrac{\mathrm{d}E}{\mathrm{d}t} &= \left(1-\rho\right)\beta\,S\frac{I}{N} \nonumber \\

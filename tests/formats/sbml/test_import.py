@@ -23,10 +23,10 @@ def suite(shared):
     cases = {}
     with tarfile.open(shared / "sbml" / "test-suite-cases.tar.xz") as archive:
         for member in filter(tarfile.TarInfo.isfile, archive):
-            cases.setdefault(member.name.split("/")[-2], {})[member.name[-3:]] = (
+            cases.setdefault(member.name.split("/")[0], {})[member.name[-3:]] = (
                 archive.extractfile(member).read().decode()
             )
-    return dict(sorted(cases.items()))
+    return {name: cases[name] for name in sorted(cases) if name.isdigit()}
 
 
 def passes(case, text=None):
@@ -100,8 +100,8 @@ def sbml(
 ):
     """A → B in a compartment c of size 2, with any further lists."""
     listed = "".join(
-        f'<species id="{name}" compartment="c" initialConcentration="{index + 1}" hasOnlySubstanceUnits="false" '
-        f'boundaryCondition="{str(index > 1).lower()}" constant="false"/>'
+        f'<species id="{name}" compartment="c" initialConcentration="{index + 1}" '
+        f'hasOnlySubstanceUnits="false" boundaryCondition="{str(index > 1).lower()}" constant="false"/>'
         for index, name in enumerate(species.split())
     )
     values = "".join(
@@ -111,7 +111,8 @@ def sbml(
         f'<speciesReference species="{name}" stoichiometry="1" constant="true"/>'
         for name in species.split()[:2]
     )
-    return f"""<sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2"><model {model}>
+    return f"""<sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2">
+        <model {model}>
         <listOfCompartments><compartment id="c" spatialDimensions="3" {size}/></listOfCompartments>
         <listOfSpecies>{listed}</listOfSpecies><listOfParameters>{values}</listOfParameters>
         <listOfReactions><reaction id="J" reversible="false"><listOfReactants>{first}</listOfReactants>
@@ -190,33 +191,43 @@ X = 0.6
 FUNCTIONS = {
     **{f"{name}(x)": getattr(math, name)(X) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp")},
     **{f"arc{name}(-x)": getattr(math, f"a{name}")(-X) for name in ("sin", "cos", "tan", "sinh", "tanh")},
-    **{"sec(x)": 1 / math.cos(X), "csc(x)": 1 / math.sin(X), "cot(x)": 1 / math.tan(X)},
-    **{"sech(x)": 1 / math.cosh(X), "csch(x)": 1 / math.sinh(X), "coth(x)": 1 / math.tanh(X)},
-    **{"arcsec(-1/x)": math.acos(-X), "arccsc(-1/x)": math.asin(-X), "arccot(-1/x)": math.atan(-X)},
-    **{"arcsech(x)": math.acosh(1 / X), "arccsch(-x)": math.asinh(-1 / X), "arccoth(1/x)": math.atanh(X)},
-    **{
-        "arccosh(1/x)": math.acosh(1 / X),
-        "arccos(-1)": math.pi,
-        "ln(x)": math.log(X),
-        "log10(x)": math.log10(X),
-    },
-    **{
-        "log(2, 8)": 3,
-        "root(3, -8)": -2,
-        "sqrt(x)": X**0.5,
-        "factorial(4)": 24,
-        "ceil(-x)": 0,
-        "floor(-x)": -1,
-    },
-    **{"quotient(-7, 2)": -3, "rem(-7, 2)": -1, "min(3, x, 2)": X, "max(x)": X, "xor(true, true, true)": 1},
-    **{"implies(true, false)": 0, "0 < x < 0.5": 0, "plus()": 0, "times()": 1, "avogadro": 6.02214179e23},
-    **{
-        "piecewise(1, x > 1, 2, x > 0)": 2,
-        "2.5e-3": 0.0025,
-        "(-2)^2": 4,
-        "-x^2": -(X**2),
-        "x - (1 - x)": 0.2,
-    },
+    "sec(x)": 1 / math.cos(X),
+    "csc(x)": 1 / math.sin(X),
+    "cot(x)": 1 / math.tan(X),
+    "sech(x)": 1 / math.cosh(X),
+    "csch(x)": 1 / math.sinh(X),
+    "coth(x)": 1 / math.tanh(X),
+    "arcsec(-1/x)": math.acos(-X),
+    "arccsc(-1/x)": math.asin(-X),
+    "arccot(-1/x)": math.atan(-X),
+    "arcsech(x)": math.acosh(1 / X),
+    "arccsch(-x)": math.asinh(-1 / X),
+    "arccoth(1/x)": math.atanh(X),
+    "arccosh(1/x)": math.acosh(1 / X),
+    "arccos(-1)": math.pi,
+    "ln(x)": math.log(X),
+    "log10(x)": math.log10(X),
+    "log(2, 8)": 3,
+    "root(3, -8)": -2,
+    "sqrt(x)": X**0.5,
+    "factorial(4)": 24,
+    "ceil(-x)": 0,
+    "floor(-x)": -1,
+    "quotient(-7, 2)": -3,
+    "rem(-7, 2)": -1,
+    "min(3, x, 2)": X,
+    "max(x)": X,
+    "xor(true, true, true)": 1,
+    "implies(true, false)": 0,
+    "0 < x < 0.5": 0,
+    "plus()": 0,
+    "times()": 1,
+    "avogadro": 6.02214179e23,
+    "piecewise(1, x > 1, 2, x > 0)": 2,
+    "2.5e-3": 0.0025,
+    "(-2)^2": 4,
+    "-x^2": -(X**2),
+    "x - (1 - x)": 0.2,
 }
 
 
@@ -261,15 +272,30 @@ IMPORT = (
     'comp:source="other.xml"/></comp:listOfExternalModelDefinitions>'
 )
 REFUSED = {
-    "algebraic": ("unsupported", sbml(f"<listOfRules><algebraicRule>{math_of('k - 1')}</algebraicRule></listOfRules>")),
+    "algebraic": (
+        "unsupported",
+        sbml(f"<listOfRules><algebraicRule>{math_of('k - 1')}</algebraicRule></listOfRules>"),
+    ),
     "delay": ("unsupported", sbml(rate="delay(A, 1)")),
-    "constraint": ("unsupported", sbml(f"<listOfConstraints><constraint>{math_of('A > 0')}</constraint></listOfConstraints>")),
+    "constraint": (
+        "unsupported",
+        sbml(f"<listOfConstraints><constraint>{math_of('A > 0')}</constraint></listOfConstraints>"),
+    ),
     "fixed time": ("unsupported", sbml(events(event("A < 0.5", A="1")))),
-    "fast": ("unsupported", sbml().replace("version2", "version1").replace('version="2"', 'version="1"').replace("reversible=", 'fast="true" reversible=')),
+    "fast": (
+        "unsupported",
+        sbml()
+        .replace("version2", "version1")
+        .replace('version="2"', 'version="1"')
+        .replace("reversible=", 'fast="true" reversible='),
+    ),
     "comp": ("unsupported", sbml().replace("level=", COMP).replace("</model>", IMPORT)),
     "DOCTYPE": ("unsupported", '<!DOCTYPE sbml [<!ENTITY e SYSTEM "other.txt">]>' + sbml(model='name="&e;"')),
     "20,000": ("limit", doubling_functions(30)),
-    "100 levels": ("limit", sbml(rate="q").replace("<ci> q </ci>", "<apply><abs/>" * 50_000 + "<cn>1</cn>" + "</apply>" * 50_000)),
+    "100 levels": (
+        "limit",
+        sbml(rate="q").replace("<ci> q </ci>", "<apply><abs/>" * 50_000 + "<cn>1</cn>" + "</apply>" * 50_000),
+    ),
     "formula passes": ("limit", sbml(rate="tan(" * 40 + "A" + ")" * 40)),
     "nowhere": ("invalid-sbml", sbml(rate="nowhere")),
     "conflict": ("invalid-sbml", sbml(rules(A="1"))),
@@ -277,7 +303,7 @@ REFUSED = {
     "circle": ("circular", sbml(rules(k="J"))),
     "html": ("not-sbml", "<html/>"),
     "well-formed": ("xml-syntax", sbml()[:300]),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("named", REFUSED)
