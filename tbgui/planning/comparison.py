@@ -11,7 +11,7 @@ from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.model.definition import Model
 from tbgui.numerals import format_percent
-from tbgui.planning.costs import check_economics
+from tbgui.planning.costs import check_economics, extra_cost
 from tbgui.planning.health import burden, measures
 from tbgui.planning.outcomes import EXACT, Outcomes, Periods, present_coverage, solve_draws, solve_once
 from tbgui.planning.scenarios import check_scenarios, first_date, intervention_label, place_of
@@ -88,6 +88,30 @@ class Comparison:
 
     def averted(self, arm: Arm, health: Health) -> Figure:
         return summarise(self.averted_draws(arm, health)) if health in measures(self.model) else Figure(None)
+
+    def extra_cost(self, arm: Arm) -> np.ndarray:
+        """Draws × periods, undiscounted."""
+        return extra_cost(self.model, arm.scenario, arm.outcomes, arm.baseline, self.plan.economics)
+
+    def yearly_extra_cost(self, arm: Arm) -> Figure:
+        """The mean over the years of the plan."""
+        total = self.extra_cost(arm)[:, self.planned].sum(axis=1)
+        return summarise(total / self.periods.lengths[self.planned].sum())
+
+    def in_planned_years(self, amounts: np.ndarray) -> np.ndarray:
+        """Draws × periods, as draws × `planned_years`."""
+        return self.periods.by_year(amounts * self.planned, self.planned_years)
+
+    @cached_property
+    def featured(self) -> Arm | None:
+        """The scenario that the user chose to lead with, or else the one that averts most."""
+        known = measures(self.model)
+
+        def merit(arm: Arm) -> tuple[bool, float]:
+            gain = float(self.averted_draws(arm, known[0]).mean()) if known else 0.0
+            return arm.name == self.plan.brief.featured, gain
+
+        return max(self.arms, key=merit, default=None)
 
     def share_averted(self, arm: Arm, health: Health) -> Figure:
         """Of the baseline's total in the years of the plan."""

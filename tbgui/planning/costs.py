@@ -10,7 +10,7 @@ from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.model.parts import ILLUSTRATIVE, USER
 from tbgui.planning.outcomes import Outcomes
-from tbgui.planning.scenarios import intervention_label, place_of, window
+from tbgui.planning.scenarios import intervention_label, place_of, windows
 from tbgui.planning.settings import SHIPPED_CURRENCY, Action, Economics, Plan, Scenario
 from tbgui.planning.switchboard import counter
 from tbgui.problems import Notice
@@ -63,8 +63,8 @@ def cost_parts(
     parts = {
         key: price.value * outcomes.totals[key] for key, price in prices.items() if key in outcomes.totals
     }
-    windows = [*map(window, scenario.actions), *map(window, scenario.changes)] or [(-math.inf, math.inf)]
-    edges = np.clip(outcomes.periods.edges, min(one[0] for one in windows), max(one[1] for one in windows))
+    starts, ends = zip(*windows(scenario) or [(-math.inf, math.inf)], strict=True)
+    edges = np.clip(outcomes.periods.edges, min(starts), max(ends))
     other = scenario.cost * np.diff(edges) / model.year_length
     return parts | {"": np.broadcast_to(other, outcomes.totals["population"].shape)}
 

@@ -51,8 +51,7 @@ class Levers:
     ) -> "Levers":
         """`actions` give the dates. What `alongside` does with other interventions is kept as it is."""
         if not actions:
-            message = tr("This model declares no interventions.")
-            raise Problem(Notice("no-interventions", message, tr("Add them under [interventions].")))
+            raise Problem(no_interventions())
         dials = tuple(replace(action, people=None) for action in actions)
         names, alongside = [action.intervention for action in dials], alongside or Scenario("")
         others = tuple(action for action in alongside.actions if action.intervention not in names)
@@ -84,6 +83,11 @@ class Levers:
         """A run for each row of `dials`, at the model's central values. One that fails is NaN."""
         targets = dict(zip(map(self.board.target, self.actions), self.coverages(dials).T, strict=True))
         return solve_draws(self.board, self.board.settings(self.alongside) | targets, _RTOL)[0]
+
+
+def no_interventions() -> Notice:
+    message = tr("This model declares no interventions.")
+    return Notice("no-interventions", message, tr("Use dated changes, or add them under [interventions]."))
 
 
 def _unsolved() -> Notice:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from tbgui.i18n import model_text, tr
-from tbgui.model.changes import describe_change, parse_change, with_changes
+from tbgui.model.changes import parse_change, with_changes
 from tbgui.model.definition import Model
 from tbgui.model.formula import Formula
 from tbgui.model.parts import Change
@@ -62,10 +62,13 @@ def window(part: Action | Change) -> tuple[float, float]:
     return start, math.inf if part.until is None or isinstance(part.until, Formula) else part.until
 
 
+def windows(scenario: Scenario) -> list[tuple[float, float]]:
+    return [*map(window, scenario.actions), *map(window, scenario.changes)]
+
+
 def first_date(model: Model, scenarios: Iterable[Scenario]) -> float:
     """When the first of the scenarios begins, within the span."""
-    parts: list[Action | Change] = [part for one in scenarios for part in (*one.actions, *one.changes)]
-    starts = [window(part)[0] for part in parts if window(part)[0] < model.span.end]
+    starts = [start for scenario in scenarios for start, _ in windows(scenario) if start < model.span.end]
     return max(min(starts, default=model.span.start), model.span.start)
 
 
@@ -226,8 +229,3 @@ def describe_action(model: Model, action: Action, present: float | None = None) 
     return " ".join(sentences)
 
 
-def describe_parts(model: Model, scenario: Scenario, present: Callable[[Action], float]) -> list[str]:
-    return [
-        *(describe_action(model, action, present(action)) for action in scenario.actions),
-        *(describe_change(model, change) for change in scenario.changes),
-    ]

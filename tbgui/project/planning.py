@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from tbgui.planning.comparison import Comparison, check_plan, compare
-from tbgui.planning.levers import planned_actions
+from tbgui.planning.levers import no_interventions, planned_actions
 from tbgui.planning.scenarios import alone_and_together, default_start, free_name
 from tbgui.planning.settings import Action, Scenario
-from tbgui.problems import raise_any
+from tbgui.problems import Problem, raise_any
 from tbgui.progress import SILENT, Progress
 from tbgui.project.project import Project
 from tbgui.uncertainty.sampling import draw
@@ -33,12 +33,17 @@ def compare_project(project: Project, progress: Progress = SILENT) -> Comparison
     return compare(project.model, project.plan, plan_draws(project), progress)
 
 
-def actions_on_offer(project: Project) -> list[Action]:
-    """One for each of the model's interventions: as the plan has it, or ready-made."""
+def plan_start(project: Project) -> float:
+    """When a new part of a scenario begins: with the plan's other interventions, if it has any."""
     last_year = project.fit.last_year if project.fit else None
     start = default_start(project.model, datetime.date.today().year, last_year)
     starts = [action.start for scenario in project.plan.scenarios for action in scenario.actions]
-    return planned_actions(project.model, project.plan, min(starts, default=start))
+    return min(starts, default=start)
+
+
+def actions_on_offer(project: Project) -> list[Action]:
+    """One for each of the model's interventions: as the plan has it, or ready-made."""
+    return planned_actions(project.model, project.plan, plan_start(project))
 
 
 def with_scenarios(project: Project, added: list[Scenario]) -> Project:
@@ -51,6 +56,8 @@ def with_scenarios(project: Project, added: list[Scenario]) -> Project:
 
 def with_ready_made(project: Project) -> Project:
     """With each intervention alone and all together, but for those that the plan has already."""
+    if not project.model.interventions:
+        raise Problem(no_interventions())
     have = {(frozenset(one.actions), one.changes) for one in project.plan.scenarios}
     options = alone_and_together(project.model, actions_on_offer(project))
     return with_scenarios(project, [one for one in options if (frozenset(one.actions), ()) not in have])

@@ -1,0 +1,252 @@
+"""Costs, people reached, and cost-effectiveness."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tbgui.exhibits.chart import Axis, Bars, Chart, Cloud, Line, Mark, Marker, Points, Shape
+from tbgui.exhibits.plan.words import averted_label, cost_note, plan_period, ratio_label, scaled_cell
+from tbgui.exhibits.run_charts import year_axis
+from tbgui.exhibits.table import NUMBER, PRECISE, TIME, Cell, Column, Entry, Table
+from tbgui.i18n import tr
+from tbgui.model.definition import describe_source
+from tbgui.numerals import format_percent
+from tbgui.planning.comparison import Arm, Comparison, summarise
+from tbgui.planning.costs import TREATMENT, costs_in_use, is_uncosted, people, total_cost
+from tbgui.planning.economics import Appraisal, Rank
+from tbgui.planning.settings import Economics
+from tbgui.simulation.figures import Figure
+
+_MOST_COLOURS = 6
+_SHAPES: tuple[Shape, ...] = ("circle", "square", "diamond", "triangle")
+
+
+def _note(comparison: Comparison) -> str:
+    return cost_note(comparison.model, comparison.plan)
+
+
+def unit_cost_table(comparison: Comparison) -> Table:
+    costs = costs_in_use(comparison.model, comparison.plan).values()
+    rows = [(cost.label, cost.value, describe_source(cost.source)) for cost in costs]
+    rows += [
+        (tr("{name}, other cost a year", name=arm.name), arm.scenario.cost, describe_source("user"))
+        for arm in comparison.arms
+        if arm.scenario.cost
+    ]
+    columns = (
+        Column(tr("Item"), "item"),
+        Column(comparison.plan.economics.currency or tr("Cost"), "cost", PRECISE),
+        Column(tr("Source"), "source"),
+    )
+    return Table(tr("Unit costs"), columns, rows, note=_note(comparison), name="unit-costs")
+
+
+def _cost_columns(economics: Economics) -> list[Column]:
+    currency = economics.currency
+    return [
+        Column(tr("More people reached"), "people_reached", NUMBER),
+        Column(tr("More people treated"), "people_treated", NUMBER),
+        Column(tr("TB cases treated"), "cases_treated", NUMBER),
+        Column(tr("Cost ({currency})", currency=currency), "cost", NUMBER),
+        Column(tr("Extra cost ({currency})", currency=currency), "extra_cost", NUMBER),
+        *([Column(tr("Over the budget by"), "budget_gap", NUMBER)] if economics.budget is not None else []),
+    ]
+
+
+def _amounts(comparison: Comparison, arm: Arm) -> list[np.ndarray]:
+    """Draws × planned years, for each of `_cost_columns`."""
+    economics, outcomes, extra = comparison.plan.economics, arm.outcomes, comparison.extra_cost(arm)
+    amounts = [
+        *(people(outcomes, arm.scenario.actions, what) for what in ("reached", "treated")),
+        outcomes.totals.get(TREATMENT, np.full_like(extra, np.nan)),
+        total_cost(comparison.model, arm.scenario, outcomes, economics),
+        extra,
+    ]
+    if economics.budget is not None:
+        amounts.append(extra - economics.budget * comparison.periods.lengths)
+    return [comparison.in_planned_years(amount) for amount in amounts]
+
+
+def _cost_cells(amounts: Sequence[np.ndarray]) -> Iterator[Cell]:
+    for position, draws in enumerate(amounts):
+        figure = summarise(draws)
+        if position == 4:
+            yield scaled_cell(figure)
+        elif position == 5 and figure.value is not None and figure.value <= 0:
+            yield Cell(figure.value, text=tr("within it"), status="good")
+        else:
+            rounded = scaled_cell(Figure(figure.value))
+            yield Cell(figure.value, text=rounded.text, status="bad" if position == 5 else "")
+
+
+def _cost_caption() -> str:
+    return tr(
+        "Undiscounted. The cost includes treating TB; the extra cost is what lies above the baseline's, "
+        "after any saving on treatment. Somebody who is reached twice counts twice."
+    )
+
+
+def cost_table(comparison: Comparison) -> Table:
+    """A year's mean, for each scenario."""
+    duration = comparison.periods.lengths[comparison.planned].sum()
+    rows = [
+        (arm.name, *_cost_cells([amount.sum(axis=1) / duration for amount in _amounts(comparison, arm)]))
+        for arm in comparison.everything
+    ]
+    return Table(
+        tr("People and costs in an average year, {first} to {last}", **plan_period(comparison)),
+        (Column(tr("Scenario"), "scenario"), *_cost_columns(comparison.plan.economics)),
+        rows,
+        caption=_cost_caption(),
+        note=_note(comparison),
+        name="costs",
+    )
+
+
+def yearly_cost_table(comparison: Comparison, only: Arm | None = None) -> Table:
+    rows: list[list[Entry]] = []
+    for arm in [only] if only else comparison.everything:
+        amounts = _amounts(comparison, arm)
+        rows += [
+            [*([] if only else [arm.name]), int(year), *_cost_cells([one[:, index] for one in amounts])]
+            for index, year in enumerate(comparison.planned_years)
+        ]
+    columns = [Column(tr("Year"), "year", TIME), *_cost_columns(comparison.plan.economics)]
+    return Table(
+        tr("“{name}”, year by year", name=only.name) if only else tr("People and costs, year by year"),
+        tuple(columns if only else [Column(tr("Scenario"), "scenario"), *columns]),
+        rows,
+        caption=_cost_caption(),
+        note=_note(comparison),
+        name="yearly-costs",
+    )
+
+
+def cost_chart(comparison: Comparison, arm: Arm) -> Chart:
+    economics, draws = comparison.plan.economics, comparison.in_planned_years(comparison.extra_cost(arm))
+    low, high = np.quantile(draws, (0.025, 0.975), axis=0) if len(draws) > 1 else (None, None)
+    marks: list[Mark] = [Bars(draws.mean(axis=0), positions=comparison.planned_years, low=low, high=high)]
+    if economics.budget is not None:
+        marks.append(Marker(economics.budget, tr("Budget"), axis="y", colour="bad"))
+    return Chart(
+        tr("Extra cost of “{name}” each year", name=arm.name),
+        tuple(marks),
+        year_axis(comparison.model),
+        Axis(economics.currency, zero=True),
+        note=_note(comparison),
+        aspect=0.35,
+        name="yearly-cost",
+    )
+
+
+def discounting_sentence(economics: Economics) -> str:
+    rate = format_percent(economics.discount)
+    if not economics.discount:
+        return tr("Costs and health are not discounted.")
+    if economics.convention == "continuous":
+        return tr("Costs and health are discounted continuously at {rate} a year, to the plan's start.", rate=rate)
+    return tr("Costs and health are discounted at {rate} a year, from each year's end to the plan's start.", rate=rate)
+
+
+def _against_baseline(appraisal: Appraisal, option: int) -> Cell:
+    if not option:
+        return Cell(None, text="–")
+    if (ratio := appraisal.against_baseline(option)) is None:
+        return Cell(None, text=tr("no health gain"), status="muted")
+    return Cell(None, text=tr("saves money"), status="good") if ratio < 0 else Cell(ratio)
+
+
+def _standing(appraisal: Appraisal, rank: Rank) -> Cell:
+    other = "" if rank.against is None else appraisal.names[rank.against]
+    text = {
+        "cheapest": tr("The cheapest"),
+        "frontier": tr("On the frontier, after “{name}”", name=other),
+        "dominated": tr("Dominated by “{name}”", name=other),
+        "extendedly-dominated": tr("Extendedly dominated"),
+        "same": tr("The same as “{name}”", name=other),
+    }[rank.standing]
+    return Cell(text, status="good" if rank.standing in ("cheapest", "frontier") else "muted")
+
+
+def icer_table(comparison: Comparison, appraisal: Appraisal) -> Table:
+    economics = comparison.plan.economics
+    rows = []
+    for rank in appraisal.ranks:
+        option, arm = rank.option, comparison.everything[rank.option]
+        name = tr("{name} (changes not costed)", name=arm.name) if is_uncosted(arm.scenario) else arm.name
+        cost, gain = (Figure(summarise(one[option]).value) for one in (appraisal.costs, appraisal.gains))
+        ratios = _against_baseline(appraisal, option), rank.icer
+        rows.append((name, scaled_cell(cost), scaled_cell(gain), *ratios, _standing(appraisal, rank)))
+    columns = (
+        Column(tr("Scenario"), "scenario"),
+        Column(tr("Extra cost ({currency})", currency=economics.currency), "discounted_extra_cost", NUMBER),
+        Column(averted_label(appraisal.health), f"discounted_{appraisal.health}_averted", NUMBER),
+        Column(tr("Against the baseline"), "ratio_to_baseline", NUMBER),
+        Column(tr("ICER"), "icer", NUMBER),
+        Column(tr("Standing"), "standing"),
+    )
+    explanation = tr(
+        "Both ratios are in {unit}, from the means of the draws. The ICER is against the next cheaper option on "
+        "the frontier. A dominated option costs more than another and does no more; an extendedly dominated "
+        "one is beaten by a blend of two others.",
+        unit=ratio_label(appraisal.health, economics.currency),
+    )
+    caption = f"{discounting_sentence(economics)} {explanation}"
+    return Table(tr("Cost-effectiveness"), columns, rows, caption=caption, note=_note(comparison), name="icer")
+
+
+def _frontier(appraisal: Appraisal) -> list[int]:
+    return [rank.option for rank in appraisal.ranks if rank.standing in ("cheapest", "frontier")]
+
+
+def plane_chart(comparison: Comparison, appraisal: Appraisal) -> Chart:
+    """The options on the frontier have colours of their own."""
+    gains, costs = (np.array([one.mean() for one in side]) for side in (appraisal.gains, appraisal.costs))
+    frontier, options = _frontier(appraisal), range(1, len(costs))
+    coloured = list(options) if len(options) <= _MOST_COLOURS else [one for one in frontier if one]
+    others = [option for option in options if option not in coloured]
+    marks: list[Mark] = [
+        Cloud(appraisal.gains[option][:250], appraisal.costs[option][:250], colour="muted") for option in others
+    ]
+    for colour, option in enumerate(coloured):
+        marks.append(Cloud(appraisal.gains[option][:500], appraisal.costs[option][:500], colour=colour))
+    marks.append(Line(gains[frontier], costs[frontier], tr("Frontier"), colour="ink", weight="thin"))
+    if others:
+        marks.append(Points(gains[others], costs[others], tr("Dominated options"), hollow=True))
+    for colour, option in enumerate(coloured):
+        name, shape = appraisal.names[option], _SHAPES[colour % len(_SHAPES)]
+        marks.append(Points([gains[option]], [costs[option]], name, colour=colour, shape=shape))
+    return Chart(
+        tr("Cost-effectiveness plane"),
+        tuple(marks),
+        Axis(averted_label(appraisal.health), zero=True),
+        Axis(tr("Extra cost ({currency})", currency=comparison.plan.economics.currency), zero=True),
+        caption=tr("Discounted, against the baseline. Lower and further right is better. Faint points are draws."),
+        note=_note(comparison),
+        name="plane",
+    )
+
+
+def acceptability_chart(comparison: Comparison, appraisal: Appraisal) -> Chart:
+    economics = comparison.plan.economics
+    marked = [rank.icer for rank in appraisal.ranks if rank.icer] + [economics.threshold or 0]
+    marked = [ratio for ratio in marked if ratio > 0] or [1000]
+    thresholds = np.geomspace(min(marked) / 5, max(marked) * 5, 121)
+    chances = appraisal.acceptability(thresholds)
+    likeliest = sorted(np.argsort(-chances.max(axis=1))[: _MOST_COLOURS + 1])
+    shown = [option for option in likeliest if option and chances[option].max() >= 0.05]
+    marks: list[Mark] = [Line(thresholds, chances[0], appraisal.names[0], colour="muted")]
+    marks += [Line(thresholds, chances[one], appraisal.names[one], colour=at) for at, one in enumerate(shown)]
+    if economics.threshold:
+        marks.append(Marker(economics.threshold, tr("Your threshold")))
+    unit = ratio_label(appraisal.health, economics.currency)
+    return Chart(
+        tr("Which option is the best value?"),
+        tuple(marks),
+        Axis(tr("Willingness to pay, {unit}", unit=unit), log=True),
+        Axis(tr("Chance of being the best"), kind="percent", low=0, high=1.02),
+        caption=tr("Acceptability curves. Options that are hardly ever the best are left out."),
+        note=_note(comparison),
+        aspect=0.42,
+        name="acceptability",
+    )

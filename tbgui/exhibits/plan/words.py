@@ -1,0 +1,105 @@
+"""A comparison's numbers as people read them: rounded to what their uncertainty supports."""
+
+from collections.abc import Callable
+
+from tbgui.exhibits.caveats import face_note
+from tbgui.exhibits.table import Cell, Format, Status
+from tbgui.i18n import mark, tr
+from tbgui.model.definition import Model
+from tbgui.numerals import format_number, format_percent, format_time
+from tbgui.planning.comparison import Comparison
+from tbgui.planning.costs import costs_are_illustrative
+from tbgui.planning.settings import Health, Indicator, Plan
+from tbgui.simulation.figures import Figure
+
+_AVERTED = {"cases": mark("Cases averted"), "deaths": mark("Deaths averted"), "dalys": mark("DALYs averted")}
+_EACH = {
+    "cases": mark("{currency} for each case averted"),
+    "deaths": mark("{currency} for each death averted"),
+    "dalys": mark("{currency} for each DALY averted"),
+}
+_INDICATORS = {"incidence": mark("New cases per 100,000"), "deaths": mark("TB deaths a year")}
+
+
+def averted_label(health: Health) -> str:
+    return tr(_AVERTED[health])
+
+
+def ratio_label(health: Health, currency: str) -> str:
+    return tr(_EACH[health], currency=currency)
+
+
+def indicator_label(indicator: Indicator) -> str:
+    return tr(_INDICATORS[indicator])
+
+
+def digits_for(figure: Figure) -> int:
+    """A third figure is shown only where the interval is narrow enough to give it a meaning."""
+    if figure.value is None or figure.low is None or figure.high is None:
+        return 3
+    return 3 if figure.high - figure.low < 0.1 * abs(figure.value) else 2
+
+
+def figure_cell(figure: Figure, *, percent: bool = False, status: Status = "") -> Cell:
+    shown = Format("percent" if percent else "number", digits_for(figure))
+    return Cell(figure.value, low=figure.low, high=figure.high, format=shown, status=status)
+
+
+def scaled_cell(figure: Figure) -> Cell:
+    """Millions are written as such. Files still get the number."""
+    low, high = figure.low, figure.high
+    return Cell(figure.value, low=low, high=high, text=figure_text(figure), format=Format("number"))
+
+
+def large(value: float | None, digits: int = 2) -> str:
+    """1.2 million, in place of 1,200,000."""
+    size = 0 if value is None else abs(float(f"{value:.{digits - 1}e}"))
+    if value is None or not 1e6 <= size < 1e15:
+        return format_number(value, digits)
+    if size < 1e9:
+        return tr("{number} million", number=format_number(value / 1e6, digits))
+    return tr("{number} billion", number=format_number(value / 1e9, digits))
+
+
+def figure_text(figure: Figure, written: Callable[[float | None, int], str] = large) -> str:
+    value = written(figure.value, digits_for(figure))
+    interval = interval_text(figure, written)
+    return f"{value} ({interval})" if interval else value
+
+
+def interval_text(figure: Figure, written: Callable[[float | None, int], str] = large) -> str:
+    if figure.low is None or figure.low == figure.high:
+        return ""
+    low, high = (written(end, digits_for(figure)) for end in (figure.low, figure.high))
+    return tr("{low} to {high}", low=low, high=high)
+
+
+def money(amount: float | None, currency: str, digits: int = 2) -> str:
+    return tr("{currency} {amount}", currency=currency, amount=large(amount, digits)).strip()
+
+
+def negated(figure: Figure) -> Figure:
+    return Figure(*(None if one is None else -one for one in (figure.value, figure.high, figure.low)))
+
+
+def chance_text(chance: float) -> str:
+    """A thousand draws cannot tell impossible from unlikely."""
+    if chance < 0.01:
+        return tr("under 1%")
+    return tr("over 99%") if chance > 0.99 else format_percent(round(chance, 2))
+
+
+def plan_period(comparison: Comparison) -> dict[str, str]:
+    """The `first` and `last` years of the plan, as fields for a sentence."""
+    years, model = comparison.planned_years, comparison.model
+    if len(years) > 1 and model.time_unit == "year" and years[-1] in comparison.periods.whole_years:
+        return {"first": str(years[0]), "last": str(years[-1])}
+    first = comparison.periods.edges[:-1][comparison.planned][0]
+    return {"first": f"t = {format_time(first)}", "last": f"t = {format_time(model.span.end)}"}
+
+
+def cost_note(model: Model, plan: Plan) -> str:
+    """The few words on the face of whatever shows money."""
+    if not costs_are_illustrative(model, plan):
+        return face_note(model)
+    return tr("Illustrative values and costs") if face_note(model) else tr("Illustrative costs")
