@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
@@ -12,12 +13,17 @@ from tbgui.simulation import run as _run
 from tbgui.simulation.run import Run
 from tbgui.simulation.runs import Runs
 
+if TYPE_CHECKING:
+    from tbgui.calibration.result import Fit
+    from tbgui.planning.results import Results
+
 __all__ = [
     "Failure",
     "Model",
     "Problem",
     "Run",
     "Runs",
+    "compare",
     "load",
     "simulate",
     "simulate_many",
@@ -60,3 +66,28 @@ def simulate_many(
     return many.simulate_many(
         model.with_span(start, end, step), values, rtol=rtol, threads=threads, keep=keep, yearly=False
     )
+
+
+def compare(
+    source: "Model | Fit | str | os.PathLike[str]",
+    scenarios: Sequence[str] = (),
+    start: float | None = None,
+    end: float | None = None,
+    *,
+    ready_made: bool = False,
+    baseline_year: int | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+) -> "Results":
+    """Scenarios, each written `Label: CHANGE; CHANGE`, against the baseline, as `tbgui compare` gives them.
+
+    A fit brings its posterior, and a project file its own scenarios, costs and uncertainty too.
+    """
+    from tbgui.exhibits.plan.brief import all_warnings
+    from tbgui.planning.results import results_of
+    from tbgui.project import planning
+
+    project = planning.project_of(source).with_span(start, end)
+    project = planning.as_asked(project, scenarios, ready_made, baseline_year, draws, seed)
+    comparison = planning.compare_project(project)
+    return results_of(comparison, all_warnings(project, comparison))

@@ -20,6 +20,7 @@ from tbgui.progress import Cancelled
 COMMANDS = {
     "models": mark("List the built-in models."),
     "run": mark("Simulate a model."),
+    "compare": mark("Compare scenarios with the baseline, and write a brief."),
     "convert": mark("Write a model or project in another format."),
     "self-test": mark("Check this copy of the program against known values."),
 }

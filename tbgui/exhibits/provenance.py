@@ -12,6 +12,7 @@ from tbgui.model.changes import describe_change
 from tbgui.model.definition import Model
 from tbgui.model.formula import Formula, Scalar
 from tbgui.model.library import builtin, builtin_ids
+from tbgui.model.parts import Change
 from tbgui.numerals import format_number, format_time
 from tbgui.project.project import Project
 from tbgui.simulation.solver import RTOL
@@ -68,8 +69,13 @@ def repeat_section(
     settings: Sequence[tuple[str, str]] = (),
     command: str = "run",
     options: Sequence[str] = (),
+    *,
+    saved: bool = False,
 ) -> Section:
-    """`settings` are a study's own, as (label, text); `options` are its own words of the command line."""
+    """`settings` are a study's own, as (label, text); `options` are its own words of the command line.
+
+    With `saved`, the study has settings that only the project file can give.
+    """
     model, span = project.model, project.model.span
     times = {name: format_time(getattr(span, name), 6) for name in ("start", "end", "step")}
     rows = [(tr("Program"), f"TB Workbench {__version__}"), (tr("Model"), model.title)]
@@ -80,7 +86,7 @@ def repeat_section(
         rows.append((tr("The run begins at"), format_time(span.first, 6)))
     if command == "run":
         rows.append((tr("Solver"), tr("SciPy, to a relative tolerance of {rtol}", rtol=format_number(RTOL))))
-    words = _source_words(project)
+    words = None if saved else _source_words(project)
     if words is None:
         words = ["project.tbproj"]
         advice = tr("Save the project, which holds the model and all these settings. Then open it, or run:")
@@ -105,19 +111,21 @@ def _source_words(project: Project) -> list[str] | None:
     for name, value in project.values.items():
         words += ["--set", f"{name}={_exact(value.number)}"]
     for change in project.changes:
-        if change.ramp or any(
-            isinstance(part, Formula) for part in (change.value, change.start, change.until)
-        ):
+        if (text := change_text(change)) is None:
             return None
-        dates = _exact(change.start) + ("" if change.until is None else f"..{_exact(change.until)}")
-        words += [
-            "--change",
-            f"{change.parameter}{'*' if change.scale else ''}={_exact(change.value)}@{dates}",
-        ]
+        words += ["--change", text]
     span = project.model.span
     if span.origin != project.base.span.origin:
         return None
     return [*words, *(f"--{name}={_exact(getattr(span, name))}" for name in ("start", "end", "step"))]
+
+
+def change_text(change: Change) -> str | None:
+    """As `--change` takes it, if it can."""
+    if change.ramp or any(isinstance(part, Formula) for part in (change.value, change.start, change.until)):
+        return None
+    dates = _exact(change.start) + ("" if change.until is None else f"..{_exact(change.until)}")
+    return f"{change.parameter}{'*' if change.scale else ''}={_exact(change.value)}@{dates}"
 
 
 def _exact(number: Scalar) -> str:

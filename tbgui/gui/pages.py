@@ -26,9 +26,16 @@ def _simulate() -> type[Page]:
     return SimulatePage
 
 
+def _plan() -> type[Page]:
+    from tbgui.gui.plan.page import PlanPage
+
+    return PlanPage
+
+
 # In the order: simulate, analyse, uncertainty, data, plan, model.
 PAGES = (
     PageEntry("simulate", mark("Simulate"), _simulate, "simulate"),
+    PageEntry("plan", mark("Plan"), _plan, "plan"),
 )  # fmt: skip
 
 # Each is called once the window's first plot is up, and again whenever its widgets are made anew.

@@ -227,5 +227,3 @@ def describe_action(model: Model, action: Action, present: float | None = None) 
     if action.until is not None:
         sentences.append(tr("Ends in {until}.", until=format_time(action.until)))
     return " ".join(sentences)
-
-

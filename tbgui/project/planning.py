@@ -1,18 +1,23 @@
 """What planning takes from the rest of a project: its draws and its dates."""
 
 import datetime
+import os
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from tbgui.calibration.result import Fit
+from tbgui.model.definition import Model
 from tbgui.planning.comparison import Comparison, check_plan, compare
 from tbgui.planning.levers import no_interventions, planned_actions
-from tbgui.planning.scenarios import alone_and_together, default_start, free_name
+from tbgui.planning.scenarios import alone_and_together, default_start, free_name, parse_scenario
 from tbgui.planning.settings import Action, Scenario
-from tbgui.problems import Problem, raise_any
+from tbgui.problems import Notice, Problem, raise_any
 from tbgui.progress import SILENT, Progress
 from tbgui.project.project import Project
+from tbgui.project.sources import Warn, open_source
 from tbgui.uncertainty.sampling import draw
 
 
@@ -30,6 +35,7 @@ def plan_draws(project: Project) -> dict[str, np.ndarray]:
 
 
 def compare_project(project: Project, progress: Progress = SILENT) -> Comparison:
+    raise_any(check_plan(project.model, project.plan))
     return compare(project.model, project.plan, plan_draws(project), progress)
 
 
@@ -70,3 +76,34 @@ def with_plan(project: Project, **fields: Any) -> Project:
     old = {(notice.code, notice.message) for notice in check_plan(project.model, project.plan)}
     raise_any(one for one in check_plan(project.model, plan) if (one.code, one.message) not in old)
     return replace(project, plan=plan)
+
+
+def project_of(source: Model | Fit | str | os.PathLike[str]) -> Project:
+    if isinstance(source, Fit):
+        return Project(source.model, data=source.data, fit=source)
+    return Project(source) if isinstance(source, Model) else open_source(source)
+
+
+def as_asked(
+    project: Project,
+    texts: Sequence[str],
+    ready_made: bool,
+    baseline_year: int | None,
+    draws: int | None,
+    seed: int | None,
+    warn: Warn = lambda notice: None,
+) -> Project:
+    """With the options of `tbgui compare`. Raises `Problem` with the faults of every one of `texts`."""
+    project = with_ready_made(project) if ready_made else project
+    scenarios, notices = list(project.plan.scenarios), list[Notice]()
+    for text in [texts] if isinstance(texts, str) else texts:
+        try:
+            scenarios.append(parse_scenario(text, project.model, warn=warn))
+        except Problem as problem:
+            notices += problem.notices
+    raise_any(notices)
+    given = {"baseline_year": baseline_year, "draws": draws, "seed": seed}
+    settings: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    if seed is not None:
+        project = replace(project, uncertainty=replace(project.uncertainty, seed=seed))
+    return replace(project, plan=replace(project.plan, scenarios=tuple(scenarios), **settings))

@@ -84,9 +84,14 @@ def _question(project: Project, comparison: Comparison) -> str:
     if not comparison.arms:
         text = tr("The question: where is TB heading if nothing more is done?")
     elif project.fit:
-        text = tr("The question: what should {place} do about TB from {first} to {last}, and at what cost?", **words)
+        text = tr(
+            "The question: what should {place} do about TB from {first} to {last}, and at what cost?", **words
+        )
     else:
-        text = tr("The question: in the model “{model}”, which option does most against TB, and at what cost?", **words)
+        text = tr(
+            "The question: in the model “{model}”, which option does most against TB, and at what cost?",
+            **words,
+        )
     return text + (" " + tr("Ranges are 95% intervals.") if comparison.draws > 1 else "")
 
 
@@ -136,7 +141,9 @@ def _caveats(project: Project, comparison: Comparison) -> Iterator[str]:
     if comparison.draws == 1:
         yield tr("No uncertainty was set, so the figures look more exact than they are.")
     elif not project.posterior and not project.uncertainty.varied:
-        yield tr("The intervals show only the uncertainty of the interventions' effects, not of the epidemic.")
+        yield tr(
+            "The intervals show only the uncertainty of the interventions' effects, not of the epidemic."
+        )
     text = tr(
         "Without age, HIV and drug resistance, these models do not replace TIME Impact or Optima TB for a "
         "national plan."
@@ -180,7 +187,10 @@ def _sections(project: Project, comparison: Comparison, appraisal: Appraisal | N
         blocks["scenarios"] = [impact.scenarios_table(comparison), *impact_blocks(project, comparison)]
         blocks["scenarios"] += [] if why_no_scorecard(comparison) else scorecard_blocks(project, comparison)
     if arm and "costs" in wanted:
-        blocks["costs"] = [*cost_blocks(comparison), *(value_blocks(comparison, appraisal) if appraisal else ())]
+        blocks["costs"] = [
+            *cost_blocks(comparison),
+            *(value_blocks(comparison, appraisal) if appraisal else ()),
+        ]
         blocks["costs"] += [table] if (table := money.unit_cost_table(comparison)).rows else []
     if arm and appraisal and "sensitivity" in wanted:
         blocks["sensitivity"] = list(sensitivity_blocks(comparison, appraisal, arm))
@@ -212,7 +222,9 @@ def brief(project: Project, comparison: Comparison, paper: Paper = "A4") -> Repo
 def workbook(project: Project, comparison: Comparison) -> Report:
     """The brief, with every scenario's yearly figures in place of the featured one's."""
     report = brief(project, comparison)
-    kept = [one for one in leaves(report.blocks) if not (isinstance(one, Table) and one.name == "yearly-costs")]
+    kept = [
+        one for one in leaves(report.blocks) if not (isinstance(one, Table) and one.name == "yearly-costs")
+    ]
     kept = [one for one in kept if not (isinstance(one, Chart) and one.name == "summary-projection")]
     yearly = impact.projection_table(comparison), money.yearly_cost_table(comparison)
     return replace(report, blocks=(*kept, *yearly))

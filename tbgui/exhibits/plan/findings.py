@@ -45,7 +45,9 @@ _MOST = {
     "deaths": mark("Of the single options, “{name}” does most: it averts {count} deaths."),
 }
 _VALUE = {
-    "dalys": mark("The best value for money is “{name}”, at {cost} for each healthy year of life gained (DALY averted)."),
+    "dalys": mark(
+        "The best value for money is “{name}”, at {cost} for each healthy year of life gained (DALY averted)."
+    ),
     "cases": mark("The best value for money is “{name}”, at {cost} for each case averted."),
 }
 _THRESHOLD = {
@@ -53,8 +55,13 @@ _THRESHOLD = {
     "cases": mark("If averting a case is worth {threshold}, the best choice is “{name}”."),
 }
 _OUTLOOK = {
-    "incidence": mark("With no new action, there would be {then} new cases per 100,000 people in {last}, against {now} in {first}."),
-    "deaths": mark("With no new action, there would be {then} deaths from TB in {last}, against {now} in {first}."),
+    "incidence": mark(
+        "With no new action, there would be {then} new cases per 100,000 people in {last}, against {now} in "
+        "{first}."
+    ),
+    "deaths": mark(
+        "With no new action, there would be {then} deaths from TB in {last}, against {now} in {first}."
+    ),
 }
 
 
@@ -101,7 +108,9 @@ def main_finding(comparison: Comparison, arm: Arm) -> str:
             sentences.append(tr(wording[health], count=sizes[health], **words))
     if not figures:
         return tr("This model counts neither cases nor deaths, so the scenarios cannot be ranked.")
-    if any(one.low is not None and one.high is not None and one.low < 0 < one.high for one in figures.values()):
+    if any(
+        one.low is not None and one.high is not None and one.low < 0 < one.high for one in figures.values()
+    ):
         sentences.append(tr("The effect could go either way."))
     return " ".join([*sentences, _cost_sentence(comparison, arm)]).strip()
 
@@ -118,7 +127,9 @@ def _cost_sentence(comparison: Comparison, arm: Arm) -> str:
     if economics.budget is None:
         return tr("It would cost {amount} more a year.", amount=amount)
     if cost.value <= economics.budget:
-        return tr("It would cost {amount} more in an average year, which is within the budget.", amount=amount)
+        return tr(
+            "It would cost {amount} more in an average year, which is within the budget.", amount=amount
+        )
     gap = money(cost.value - economics.budget, economics.currency)
     return tr("It would cost {amount} more a year, which is {gap} over the budget.", amount=amount, gap=gap)
 
@@ -158,7 +169,9 @@ def _milestones(comparison: Comparison, arm: Arm) -> Iterator[str]:
     else:
         sentences = [tr("“{name}” would meet {met} of the {total} coming End TB milestones.", **words)]
     if last.indicator == "incidence" and fall > 0:
-        sentences.append(tr("By {year} the rate of new cases would be down {fall}; the target is {required}.", **words))
+        sentences.append(
+            tr("By {year} the rate of new cases would be down {fall}; the target is {required}.", **words)
+        )
     yield " ".join(sentences)
 
 
@@ -187,7 +200,10 @@ def _value_for_money(comparison: Comparison, appraisal: Appraisal) -> Iterator[s
         best = min(ratios, key=ratios.__getitem__)
         yield tr(_VALUE[appraisal.health], name=arms[best].name, cost=money(ratios[best], economics.currency))
     if economics.threshold is not None and ratios and not any(is_uncosted(one.scenario) for one in arms):
-        best, worth = appraisal.best_at(economics.threshold), money(economics.threshold, economics.currency, 4)
+        best, worth = (
+            appraisal.best_at(economics.threshold),
+            money(economics.threshold, economics.currency, 4),
+        )
         text = tr(_THRESHOLD[appraisal.health], threshold=worth, name=arms[best].name)
         if comparison.draws > 1:
             chance = chance_text(appraisal.acceptability(np.array([economics.threshold]))[best, 0])

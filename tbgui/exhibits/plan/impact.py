@@ -58,7 +58,12 @@ def curve_chart(
         if position < 2 and len(draws) > 1:
             bands.append(Band(own, low, high, arm.name, colour=colour))
         lines.append(Line(own, middle, arm.name, colour=colour, weight="thick" if position < 2 else "normal"))
-    marks = [*bands, *_data_points(data, indicator, years), *lines, *_milestones(comparison, indicator, years)]
+    marks = [
+        *bands,
+        *_data_points(data, indicator, years),
+        *lines,
+        *_milestones(comparison, indicator, years),
+    ]
     return Chart(
         indicator_label(indicator),
         tuple(marks) if len(years) > 1 else (),
@@ -107,11 +112,15 @@ def averted_table(comparison: Comparison) -> Table:
         columns.insert(2, Column(tr("Share of cases"), "share_of_cases_averted", PERCENT))
         for row, arm in zip(rows, comparison.arms, strict=True):
             row.insert(2, figure_cell(comparison.share_averted(arm, "cases"), percent=True))
-    caption = tr("From {first} to {last}, undiscounted. A negative number is a rise.", **plan_period(comparison))
+    caption = tr(
+        "From {first} to {last}, undiscounted. A negative number is a rise.", **plan_period(comparison)
+    )
     if comparison.draws > 1:
         caption += " " + tr("Each figure is the mean of the draws, with their 95% interval.")
     note = face_note(comparison.model)
-    return Table(tr("What each scenario averts"), tuple(columns), rows, caption=caption, note=note, name="averted")
+    return Table(
+        tr("What each scenario averts"), tuple(columns), rows, caption=caption, note=note, name="averted"
+    )
 
 
 def averted_charts(comparison: Comparison) -> Iterator[Chart]:
@@ -157,7 +166,7 @@ def projection_table(comparison: Comparison) -> Table:
     """Every scenario's curves, for files."""
     years, model = comparison.periods.whole_years, comparison.model
     shown = [(name, rate) for name in indicators(model) for rate in (False, True)]
-    rows = []
+    rows: list[Sequence[Entry]] = []
     for arm in comparison.everything:
         draws = [arm.outcomes.yearly(name, years, rate=rate) for name, rate in shown]
         rows += [

@@ -36,27 +36,29 @@ def _methods(project: Project, comparison: Comparison) -> Iterator[str]:
         yield tr("The baseline and each scenario were run once, with every value taken as certain.")
     else:
         yield tr(
-            "The baseline and each scenario were run on the same {draws} draws, and differences were taken draw "
-            "by draw. What is averted and what it costs are means; curves and milestones are medians. Intervals "
-            "hold the central 95% of the draws.",
+            "The baseline and each scenario were run on the same {draws} draws, and differences were taken "
+            "draw by draw. What is averted and what it costs are means; curves and milestones are medians. "
+            "Intervals hold the central 95% of the draws.",
             draws=draws,
         )
         if project.posterior:
             yield tr("The draws come from the fit's posterior, and carry the uncertainty of the effects too.")
         elif project.uncertainty.varied:
-            yield tr("The draws come from the distributions of the Uncertainty page, and those of the effects.")
+            yield tr(
+                "The draws come from the distributions of the Uncertainty page, and those of the effects."
+            )
         yield tr("The intervals leave out any error in the model's structure, and in the unit costs.")
     if any(arm.scenario.actions for arm in comparison.arms):
         yield tr(
-            "An intervention raises a coverage from the baseline's level in a straight line, and never lowers "
-            "it. Only the additional people are costed. Treatment coverage is the share of people falling ill "
-            "who start treatment, which is not the chance of being found within a year."
+            "An intervention raises a coverage from the baseline's level in a straight line, and never "
+            "lowers it. Only the additional people are costed. Treatment coverage is the share of people "
+            "falling ill who start treatment, which is not the chance of being found within a year."
         )
     if "dalys" in measures(comparison.model):
         yield tr(
-            "DALYs are {years} years of life lost for each death, which is an assumption, plus the years lived "
-            "with active TB at a disability weight of {weight}. The usual weight, 0.333, is from the Global "
-            "Burden of Disease, second-hand.",
+            "DALYs are {years} years of life lost for each death, which is an assumption, plus the years "
+            "lived with active TB at a disability weight of {weight}. The usual weight, 0.333, is from the "
+            "Global Burden of Disease, second-hand.",
             years=format_number(economics.years_lost),
             weight=format_number(economics.disability_weight),
         )
@@ -66,8 +68,9 @@ def _methods(project: Project, comparison: Comparison) -> Iterator[str]:
     )
     yield discounting_sentence(economics) + " " + tr("This applies to cost-effectiveness alone.")
     yield tr(
-        "The milestones are those of WHO's End TB Strategy: from 2015, a fall in the incidence rate of 20% by "
-        "2020, 50% by 2025, 80% by 2030 and 90% by 2035, and in the number of deaths of 35%, 75%, 90% and 95%."
+        "The milestones are those of WHO's End TB Strategy: from 2015, a fall in the incidence rate of 20% "
+        "by 2020, 50% by 2025, 80% by 2030 and 90% by 2035, and in the number of deaths of 35%, 75%, 90% "
+        "and 95%."
     )
 
 

@@ -89,7 +89,7 @@ def _cost_caption() -> str:
 def cost_table(comparison: Comparison) -> Table:
     """A year's mean, for each scenario."""
     duration = comparison.periods.lengths[comparison.planned].sum()
-    rows = [
+    rows: list[Sequence[Entry]] = [
         (arm.name, *_cost_cells([amount.sum(axis=1) / duration for amount in _amounts(comparison, arm)]))
         for arm in comparison.everything
     ]
@@ -144,8 +144,13 @@ def discounting_sentence(economics: Economics) -> str:
     if not economics.discount:
         return tr("Costs and health are not discounted.")
     if economics.convention == "continuous":
-        return tr("Costs and health are discounted continuously at {rate} a year, to the plan's start.", rate=rate)
-    return tr("Costs and health are discounted at {rate} a year, from each year's end to the plan's start.", rate=rate)
+        return tr(
+            "Costs and health are discounted continuously at {rate} a year, to the plan's start.", rate=rate
+        )
+    return tr(
+        "Costs and health are discounted at {rate} a year, from each year's end to the plan's start.",
+        rate=rate,
+    )
 
 
 def _against_baseline(appraisal: Appraisal, option: int) -> Cell:
@@ -186,13 +191,15 @@ def icer_table(comparison: Comparison, appraisal: Appraisal) -> Table:
         Column(tr("Standing"), "standing"),
     )
     explanation = tr(
-        "Both ratios are in {unit}, from the means of the draws. The ICER is against the next cheaper option on "
-        "the frontier. A dominated option costs more than another and does no more; an extendedly dominated "
-        "one is beaten by a blend of two others.",
+        "Both ratios are in {unit}, from the means of the draws. The ICER is against the next cheaper "
+        "option on the frontier. A dominated option costs more than another and does no more; an extendedly "
+        "dominated one is beaten by a blend of two others.",
         unit=ratio_label(appraisal.health, economics.currency),
     )
     caption = f"{discounting_sentence(economics)} {explanation}"
-    return Table(tr("Cost-effectiveness"), columns, rows, caption=caption, note=_note(comparison), name="icer")
+    return Table(
+        tr("Cost-effectiveness"), columns, rows, caption=caption, note=_note(comparison), name="icer"
+    )
 
 
 def _frontier(appraisal: Appraisal) -> list[int]:
@@ -206,7 +213,8 @@ def plane_chart(comparison: Comparison, appraisal: Appraisal) -> Chart:
     coloured = list(options) if len(options) <= _MOST_COLOURS else [one for one in frontier if one]
     others = [option for option in options if option not in coloured]
     marks: list[Mark] = [
-        Cloud(appraisal.gains[option][:250], appraisal.costs[option][:250], colour="muted") for option in others
+        Cloud(appraisal.gains[option][:250], appraisal.costs[option][:250], colour="muted")
+        for option in others
     ]
     for colour, option in enumerate(coloured):
         marks.append(Cloud(appraisal.gains[option][:500], appraisal.costs[option][:500], colour=colour))
@@ -221,7 +229,9 @@ def plane_chart(comparison: Comparison, appraisal: Appraisal) -> Chart:
         tuple(marks),
         Axis(averted_label(appraisal.health), zero=True),
         Axis(tr("Extra cost ({currency})", currency=comparison.plan.economics.currency), zero=True),
-        caption=tr("Discounted, against the baseline. Lower and further right is better. Faint points are draws."),
+        caption=tr(
+            "Discounted, against the baseline. Lower and further right is better. Faint points are draws."
+        ),
         note=_note(comparison),
         name="plane",
     )

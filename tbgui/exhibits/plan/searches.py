@@ -18,15 +18,25 @@ from tbgui.planning.scenarios import intervention_label, measure_label
 from tbgui.planning.settings import Plan, Scenario
 
 _BEST = {
-    "cases": mark("For {budget} a year, the best mix averts {count} cases from {first} to {last}, and costs {cost} a year."),
-    "deaths": mark("For {budget} a year, the best mix averts {count} deaths from {first} to {last}, and costs {cost} a year."),
-    "dalys": mark("For {budget} a year, the best mix averts {count} DALYs from {first} to {last}, and costs {cost} a year."),
+    "cases": mark(
+        "For {budget} a year, the best mix averts {count} cases from {first} to {last}, and costs {cost} a "
+        "year."
+    ),
+    "deaths": mark(
+        "For {budget} a year, the best mix averts {count} deaths from {first} to {last}, and costs {cost} a "
+        "year."
+    ),
+    "dalys": mark(
+        "For {budget} a year, the best mix averts {count} DALYs from {first} to {last}, and costs {cost} a "
+        "year."
+    ),
 }
 
 
 def _central() -> Paragraph:
     return Paragraph(
-        tr("The search uses the central values. Add its result as a scenario to see the uncertainty."), "small"
+        tr("The search uses the central values. Add its result as a scenario to see the uncertainty."),
+        "small",
     )
 
 
@@ -39,11 +49,15 @@ def goal_blocks(model: Model, result: GoalResult) -> Iterator[Block]:
         "since": str(result.since),
     }
     if result.reachable and not result.raised:
-        text = tr("The goal is met with no more coverage: the fall from {since} to {year} is {found}.", **words)
+        text = tr(
+            "The goal is met with no more coverage: the fall from {since} to {year} is {found}.", **words
+        )
     elif result.reachable:
         text = tr("A fall of {goal} from {since} to {year} is within reach. It needs at least this:", **words)
     elif result.reduction >= 0:
-        text = tr("A fall of {goal} by {year} is out of reach. The best that can be done is {found}.", **words)
+        text = tr(
+            "A fall of {goal} by {year} is out of reach. The best that can be done is {found}.", **words
+        )
     else:
         text = tr("A fall of {goal} by {year} is out of reach. At best there is a rise of {found}.", **words)
     yield Paragraph(text, "lead")
@@ -51,7 +65,9 @@ def goal_blocks(model: Model, result: GoalResult) -> Iterator[Block]:
         yield Bullets(tuple(describe_scenario(model, Scenario("", result.raised))))
     effort = measure_label(model, goal.intervention) if goal.intervention else ""
     yield Chart(
-        tr("{indicator}: the fall from {since} to {year}", indicator=indicator_label(goal.indicator), **words),
+        tr(
+            "{indicator}: the fall from {since} to {year}", indicator=indicator_label(goal.indicator), **words
+        ),
         (Line(result.efforts, result.reductions), Marker(goal.reduction, tr("Goal"), axis="y", colour="bad")),
         Axis(effort or tr("Share of the way to the highest coverages"), kind="percent"),
         Axis(tr("Reduction"), kind="percent"),
@@ -67,7 +83,9 @@ def optimum_blocks(model: Model, plan: Plan, optimum: Optimum) -> Iterator[Block
     note = cost_note(model, replace(plan, scenarios=(Scenario("", optimum.actions),)))
     spend = tr("Extra budget a year ({currency})", currency=currency)
     budgets = [mix.budget for mix in optimum.curve]
-    marks: list[Mark] = [Line(budgets, [mix.averted for mix in optimum.curve], tr("The best mix for each budget"))]
+    marks: list[Mark] = [
+        Line(budgets, [mix.averted for mix in optimum.curve], tr("The best mix for each budget"))
+    ]
     if best:
         yield Paragraph(
             tr(
@@ -111,5 +129,7 @@ def optimum_blocks(model: Model, plan: Plan, optimum: Optimum) -> Iterator[Block
         *(Column(intervention_label(model, name), name, PERCENT) for name in names),
     )
     caption = tr("Money is the mean for a year, net of treatment saved. Nothing is discounted.")
-    yield Table(tr("The best coverages for each budget"), columns, rows, caption=caption, note=note, name="mixes")
+    yield Table(
+        tr("The best coverages for each budget"), columns, rows, caption=caption, note=note, name="mixes"
+    )
     yield _central()

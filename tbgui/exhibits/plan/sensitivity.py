@@ -26,12 +26,20 @@ def sensitivity_blocks(comparison: Comparison, appraisal: Appraisal, arm: Arm) -
             tr("How the value for money of “{name}” moves with each assumption", name=arm.name),
             (
                 Bars([one.ratios[0] for one in found], tr("The lower setting"), base=centre, overlap=True),
-                Bars([one.ratios[1] for one in found], tr("The higher setting"), colour=1, base=centre, overlap=True),
+                Bars(
+                    [one.ratios[1] for one in found],
+                    tr("The higher setting"),
+                    colour=1,
+                    base=centre,
+                    overlap=True,
+                ),
                 Marker(centre, colour="ink", dash="solid"),
             ),
             Axis(ratio_label(appraisal.health, comparison.plan.economics.currency)),
             Axis(categories=tuple(labels)),
-            caption=tr("Against the baseline, with one assumption altered at a time. Below zero, money is saved."),
+            caption=tr(
+                "Against the baseline, with one assumption altered at a time. Below zero, money is saved."
+            ),
             note=cost_note(comparison.model, comparison.plan),
             name="tornado",
         )

@@ -42,7 +42,8 @@ def digits_for(figure: Figure) -> int:
 
 def figure_cell(figure: Figure, *, percent: bool = False, status: Status = "") -> Cell:
     shown = Format("percent" if percent else "number", digits_for(figure))
-    return Cell(figure.value, low=figure.low, high=figure.high, format=shown, status=status)
+    low, high = (None, None) if figure.low == figure.high else (figure.low, figure.high)
+    return Cell(figure.value, low=low, high=high, format=shown, status=status)
 
 
 def scaled_cell(figure: Figure) -> Cell:

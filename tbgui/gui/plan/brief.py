@@ -40,7 +40,9 @@ class BriefTab(Tab):
         self.save = button(tr("Save the brief…"), exports.pdf, primary=True)
         self.save_workbook = button(tr("Save the workbook…"), exports.xlsx)
         save_table = button(tr("Save a table as CSV…"), lambda: exports.csv(save_table))
-        about = label(tr("The brief is a PDF whose first page stands alone. The Summary tab shows that page."))
+        about = label(
+            tr("The brief is a PDF whose first page stands alone. The Summary tab shows that page.")
+        )
         return [about, form, row(self.save, self.save_workbook, save_table, 1)]
 
     def refresh(self, project: Project) -> None:
@@ -69,9 +71,14 @@ class BriefTab(Tab):
                 image = QImage.fromData(files.read_bytes(path))
                 if image.isNull():
                     message = tr("This file is not a picture that can be read.")
-                    raise Problem(Notice("not-a-picture", message, tr("Choose a PNG or JPEG file."), str(path)))
+                    raise Problem(
+                        Notice("not-a-picture", message, tr("Choose a PNG or JPEG file."), str(path))
+                    )
                 if max(image.width(), image.height()) > _LOGO_PIXELS:
-                    fitting, smooth = Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
+                    fitting, smooth = (
+                        Qt.AspectRatioMode.KeepAspectRatio,
+                        Qt.TransformationMode.SmoothTransformation,
+                    )
                     image = image.scaled(_LOGO_PIXELS, _LOGO_PIXELS, fitting, smooth)
                 buffer = QBuffer()
                 image.save(buffer, "PNG")  # type: ignore[call-overload]

@@ -17,7 +17,9 @@ def edit_plan(document: Document, text: str, **fields: Any) -> bool:
 
 def edit_within(document: Document, text: str, part: str, field: str, value: object) -> bool:
     """Changes one field of the plan's `economics` or `brief`."""
-    return edit_plan(document, text, **{part: replace(getattr(document.project.plan, part), **{field: value})})
+    return edit_plan(
+        document, text, **{part: replace(getattr(document.project.plan, part), **{field: value})}
+    )
 
 
 class TextField(QLineEdit):

@@ -79,7 +79,9 @@ class PlanPage(Page):
         if rests_on != self._rests_on:
             self._rests_on, self.comparison = rests_on, None
             self.drop("view")
-            self.run("compare", partial(compare_project, project), self._compared, text=tr("Comparing scenarios…"))
+            self.run(
+                "compare", partial(compare_project, project), self._compared, text=tr("Comparing scenarios…")
+            )
         elif self.comparison:  # prices and the brief's settings need no new runs
             self.comparison = replace(self.comparison, plan=plan)
         for tab in self._made.values():
@@ -102,10 +104,10 @@ class PlanPage(Page):
             self.run("view", lambda: list(blocks(project, comparison, chosen)), tab.view.set_blocks)
 
     def report(self, paper: Paper) -> Callable[..., Report] | None:
-        return self.comparison and partial(brief.brief, self.project, self.comparison, paper)
+        return partial(brief.brief, self.project, self.comparison, paper) if self.comparison else None
 
     def workbook(self, paper: Paper) -> Callable[..., Report] | None:
-        return self.comparison and partial(brief.workbook, self.project, self.comparison)
+        return partial(brief.workbook, self.project, self.comparison) if self.comparison else None
 
     def tables(self) -> Sequence[Table]:
         if self.comparison is None:

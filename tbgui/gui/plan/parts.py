@@ -44,9 +44,14 @@ class _Card(QFrame):
         self.remove = button(tr("Remove"), lambda: on_edit(None))
         self.start = NumberField(tr("From"), partial(self._set, "start"), time=True, characters=6)
         self.ramp = NumberField(
-            tr("Years to scale up"), lambda value: self._set("ramp", value or 0.0), optional=True, characters=6
+            tr("Years to scale up"),
+            lambda value: self._set("ramp", value or 0.0),
+            optional=True,
+            characters=6,
         )
-        self.until = NumberField(tr("Until"), partial(self._set, "until"), time=True, optional=True, characters=6)
+        self.until = NumberField(
+            tr("Until"), partial(self._set, "until"), time=True, optional=True, characters=6
+        )
         self.until.setPlaceholderText(tr("the end"))
         self.dates = QGridLayout()
         self.dates.setVerticalSpacing(1)
@@ -61,7 +66,9 @@ class _Card(QFrame):
 
     def _show_dates(self, model: Model, part: Action | Change) -> None:
         self.part = part
-        self._ramp_label.setText(tr("Years to scale up") if model.time_unit == "year" else tr("Time to scale up"))
+        self._ramp_label.setText(
+            tr("Years to scale up") if model.time_unit == "year" else tr("Time to scale up")
+        )
         for field, value in ((self.start, part.start), (self.ramp, part.ramp), (self.until, part.until)):
             field.set_value(None if isinstance(value, Formula) else value)
 
@@ -71,7 +78,9 @@ class ActionCard(_Card):
         super().__init__(on_edit)
         self._title, self._about, self._measure = label(role="heading"), label(role="small"), label()
         self.coverage = PercentField(tr("Coverage"), partial(self._set, "coverage"))
-        self.people = NumberField(tr("People a year"), partial(self._set, "people"), optional=True, characters=11)
+        self.people = NumberField(
+            tr("People a year"), partial(self._set, "people"), optional=True, characters=11
+        )
         self.people.setPlaceholderText(tr("no limit"))
         self._people_label = label(tr("At most this many people a year"))
         heading, target = row(self._title, self.remove), row(self._measure, self.coverage)
@@ -93,7 +102,9 @@ class ActionCard(_Card):
             return
         measure, present = measure_label(model, name), present_coverage(model, name, action.start)
         self._about.setText(model_text(lever.description))
-        self._measure.setText(tr("{measure} (now {present})", measure=measure, present=format_percent(present, 2)))
+        self._measure.setText(
+            tr("{measure} (now {present})", measure=measure, present=format_percent(present, 2))
+        )
         self.coverage.setAccessibleName(measure)
 
 
@@ -108,15 +119,21 @@ class ChangeCard(_Card):
         self.how.chosen.connect(self._restart)
         heading = row(self.parameter, self.remove)
         heading.setStretch(0, 1)
-        self.setLayout(column(heading, row(self.how, self.value, self._unit, 1), self.dates, spacing=4, margin=8))
+        self.setLayout(
+            column(heading, row(self.how, self.value, self._unit, 1), self.dates, spacing=4, margin=8)
+        )
 
     def show_part(self, model: Model, change: Change) -> None:
         self._show_dates(model, change)
         self._model = model
-        self.parameter.set_options((name, f"{model.label(name)} ({model.symbol(name)})") for name in model.parameters)
+        self.parameter.set_options(
+            (name, f"{model.label(name)} ({model.symbol(name)})") for name in model.parameters
+        )
         self.parameter.set_value(change.parameter)
         self.how.set_value(change.scale)
-        unit = "" if change.scale or change.parameter not in model.parameters else model.unit(change.parameter)
+        unit = (
+            "" if change.scale or change.parameter not in model.parameters else model.unit(change.parameter)
+        )
         self.value.unit, self.value.time_unit = unit, model.time_unit
         self.value.set_value(None if isinstance(change.value, Formula) else change.value)
         self._unit.setText(units.unit_name(unit))

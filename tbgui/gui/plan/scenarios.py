@@ -41,7 +41,9 @@ class ScenarioPanel(QWidget):
         self.copy = button(tr("Copy"), self._copy)
         self.combine = button(tr("Combine"), self._combine, tip=tr("Select two or more, with Ctrl or Shift."))
         self.remove = button(tr("Remove"), self._remove)
-        self.up, self.down = (button(text, partial(self._move, by)) for text, by in ((tr("Up"), -1), (tr("Down"), 1)))
+        self.up, self.down = (
+            button(text, partial(self._move, by)) for text, by in ((tr("Up"), -1), (tr("Down"), 1))
+        )
         commands = column(self.add, self.copy, self.combine, self.remove, self.up, self.down, 1, spacing=3)
 
         self.name = TextField(tr("Name"), lambda name: self._edit(tr("Rename a scenario"), name=name))
@@ -59,7 +61,8 @@ class ScenarioPanel(QWidget):
         naming = row(label(tr("Name"), buddy=self.name), self.name)
         self._editor = panel(column(naming, self._cards, self.more, other_cost, 1))
         self._hint = label(
-            tr("A scenario is a set of interventions or dated changes, to compare with the baseline."), "muted"
+            tr("A scenario is a set of interventions or dated changes, to compare with the baseline."),
+            "muted",
         )
         layout = column(self.ready_made, row(self.list, commands))
         layout.addWidget(scrolled(panel(column(self._editor, self._hint, 1)), tr("The chosen scenario")), 1)
@@ -114,12 +117,19 @@ class ScenarioPanel(QWidget):
         self.name.set_value(scenario.name)
         self.cost.set_value(scenario.cost or None)
         used = {action.intervention for action in scenario.actions if action.until is None}
-        options = [(name, intervention_label(model, name)) for name in model.interventions if name not in used]
-        self.more.set_options(options + [(_DATED_CHANGE, tr("A dated change of a parameter"))] * bool(model.parameters))
+        options = [
+            (name, intervention_label(model, name)) for name in model.interventions if name not in used
+        ]
+        self.more.set_options(
+            options + [(_DATED_CHANGE, tr("A dated change of a parameter"))] * bool(model.parameters)
+        )
         self.more.setCurrentIndex(-1)
         kinds: list[Any] = [ActionCard] * len(scenario.actions) + [ChangeCard] * len(scenario.changes)
         # Cards are kept where they can be, so that the field being typed in keeps the focus.
-        while any(type(card) is not kind for card, kind in zip(self.cards, kinds + [None] * len(self.cards), strict=False)):
+        while any(
+            type(card) is not kind
+            for card, kind in zip(self.cards, kinds + [None] * len(self.cards), strict=False)
+        ):
             self._cards.removeWidget(self.cards[-1])
             discard(self.cards.pop())
         for position in range(len(self.cards), len(kinds)):
@@ -154,13 +164,17 @@ class ScenarioPanel(QWidget):
         if name == _DATED_CHANGE:
             actions = self._scenarios[self.chosen[0]].actions
             levers = project.model.interventions
-            moved = {key for one in actions if one.intervention in levers for key in levers[one.intervention].sets}
+            moved = {
+                key for one in actions if one.intervention in levers for key in levers[one.intervention].sets
+            }
             parameter = min(project.model.parameters, key=moved.__contains__)
             self._put_part(None, Change(parameter, 1.0, plan_start(project), scale=True))
         else:
             action = next(one for one in actions_on_offer(project) if one.intervention == name)
             # A second stage of the same intervention takes over where the first ends.
-            ends = [one.until or 0 for one in self._scenarios[self.chosen[0]].actions if one.intervention == name]
+            ends = [
+                one.until or 0 for one in self._scenarios[self.chosen[0]].actions if one.intervention == name
+            ]
             self._put_part(None, replace(action, start=max(ends), until=None) if ends else action)
         self.more.setCurrentIndex(-1)
 
@@ -177,7 +191,9 @@ class ScenarioPanel(QWidget):
         self._append(tr("Copy a scenario"), self._scenarios[self.chosen[0]])
 
     def _combine(self) -> None:
-        self._append(tr("Combine scenarios"), combined([self._scenarios[position] for position in self.chosen]))
+        self._append(
+            tr("Combine scenarios"), combined([self._scenarios[position] for position in self.chosen])
+        )
 
     def _remove(self) -> None:
         chosen = self.chosen

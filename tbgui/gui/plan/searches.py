@@ -51,20 +51,28 @@ class _SearchTab(Tab):
         hint = label(tr("The least and the most coverage to try. Dates are those of the scenarios."), "small")
         limits = panel(column(hint, self._grid, margin=10), "card")
         limits.hide()
-        self.show_limits = button(tr("Limits on coverage"), lambda: limits.setVisible(self.show_limits.isChecked()))
+        self.show_limits = button(
+            tr("Limits on coverage"), lambda: limits.setVisible(self.show_limits.isChecked())
+        )
         self.show_limits.setCheckable(True)
         return [row(self.start, self.keep, 1, self.show_limits), limits, self.view]
 
     def refresh(self, project: Project) -> None:
         model, plan = project.model, project.plan
-        if (listed := [f"{name} {intervention_label(model, name)}" for name in model.interventions]) != self._listed:
+        if (
+            listed := [f"{name} {intervention_label(model, name)}" for name in model.interventions]
+        ) != self._listed:
             clear(self._grid)
             self._listed, self.limits = listed, {}
             for index, name in enumerate(model.interventions):
                 words = {"label": intervention_label(model, name), "value": measure_label(model, name)}
                 names = tr("Least coverage of {label}", **words), tr("Most coverage of {label}", **words)
-                self.limits[name] = [PercentField(names[end], partial(self._limit, name, end)) for end in (0, 1)]
-                for position, widget in enumerate((label(tr("{label}: {value}", **words)), *self.limits[name])):
+                self.limits[name] = [
+                    PercentField(names[end], partial(self._limit, name, end)) for end in (0, 1)
+                ]
+                for position, widget in enumerate(
+                    (label(tr("{label}: {value}", **words)), *self.limits[name])
+                ):
                     self._grid.addWidget(widget, index, position)
         for name, fields in self.limits.items():
             for field, value in zip(fields, coverage_limits(model, plan, name), strict=True):
@@ -76,7 +84,9 @@ class _SearchTab(Tab):
 
     def forget(self) -> None:
         self.page.drop(self.key)
-        self._show(([] if self.document.project.model.interventions else [Paragraph(str(no_interventions()))], None))
+        self._show(
+            ([] if self.document.project.model.interventions else [Paragraph(str(no_interventions()))], None)
+        )
 
     def work(self, project: Project) -> Callable[..., Found]:
         raise NotImplementedError
@@ -104,7 +114,9 @@ class _SearchTab(Tab):
         project = self.document.project
         ends = list(coverage_limits(project.model, project.plan, name))
         ends[end] = value
-        return edit_plan(self.document, tr("Change a limit"), limits=project.plan.limits | {name: tuple(ends)})
+        return edit_plan(
+            self.document, tr("Change a limit"), limits=project.plan.limits | {name: tuple(ends)}
+        )
 
 
 def _seek(project: Project, goal: Goal, alongside: Scenario | None, progress: Progress) -> Found:
@@ -141,14 +153,18 @@ class GoalTab(_SearchTab):
         super().refresh(project)
         model, scenarios = project.model, project.plan.scenarios
         self.indicator.set_options((name, indicator_label(name)) for name in indicators(model))
-        each: Iterable[tuple[str, str]] = ((name, intervention_label(model, name)) for name in model.interventions)
+        each: Iterable[tuple[str, str]] = (
+            (name, intervention_label(model, name)) for name in model.interventions
+        )
         self.intervention.set_options([("", tr("Every intervention, in step")), *each])
         self.alongside.set_options([("", tr("The baseline")), *((one.name, one.name) for one in scenarios)])
         years, since = Periods.of(model).whole_years, baseline_year(model, project.plan)
         if len(years) and (dated := (since, years[-1])) != self._dated:
             self._dated = dated
             goals = {(since or 0) + after: fall for after, fall in MILESTONES["incidence"].items()}
-            year = max((year for year in goals if since is not None and year <= years[-1]), default=int(years[-1]))
+            year = max(
+                (year for year in goals if since is not None and year <= years[-1]), default=int(years[-1])
+            )
             self.year.set_value(year)
             self.reduction.set_value(goals.get(year, 0.5))
 

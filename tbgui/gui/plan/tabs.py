@@ -68,13 +68,17 @@ def _no_scenarios() -> Paragraph:
 class SummaryTab(Tab):
     def build(self) -> Sequence[QWidget | QLayout]:
         self.featured = Choice(tr("Lead with"), characters=24)
-        self.featured.chosen.connect(partial(edit_within, self.document, tr("Change the brief"), "brief", "featured"))
+        self.featured.chosen.connect(
+            partial(edit_within, self.document, tr("Change the brief"), "brief", "featured")
+        )
         save = button(tr("Save the brief…"), self.page.shell.exports.pdf, primary=True)
         return [row(labelled(self.featured), 1, save), self.view]
 
     def refresh(self, project: Project) -> None:
         names = [scenario.name for scenario in project.plan.scenarios]
-        self.featured.set_options([("", tr("The scenario that averts most")), *zip(names, names, strict=True)])
+        self.featured.set_options(
+            [("", tr("The scenario that averts most")), *zip(names, names, strict=True)]
+        )
         self.featured.set_value(project.plan.brief.featured if project.plan.brief.featured in names else "")
 
     @staticmethod
@@ -161,7 +165,11 @@ class CostsTab(Tab):
         self._prices.setVisible(self.show_prices.isChecked())
 
     def _price(self, key: str, value: float | None) -> bool:
-        own = {name: cost for name, cost in self.document.project.plan.economics.unit_costs.items() if name != key}
+        own = {
+            name: cost
+            for name, cost in self.document.project.plan.economics.unit_costs.items()
+            if name != key
+        }
         return self.economics_edit("unit_costs")(own if value is None else own | {key: value})
 
     def refresh(self, project: Project) -> None:
@@ -191,17 +199,30 @@ def budget_field(tab: Tab) -> NumberField:
 class ValueTab(Tab):
     def build(self) -> Sequence[QWidget | QLayout]:
         self.fields = {
-            "threshold": NumberField(tr("Willingness to pay"), self.economics_edit("threshold"), optional=True),
+            "threshold": NumberField(
+                tr("Willingness to pay"), self.economics_edit("threshold"), optional=True
+            ),
             "discount": PercentField(tr("Discount rate"), self.economics_edit("discount")),
-            "years_lost": NumberField(tr("Years lost for each death"), self.economics_edit("years_lost"), characters=5),
-            "disability_weight": NumberField(tr("Disability weight"), self.economics_edit("disability_weight"), characters=5),
+            "years_lost": NumberField(
+                tr("Years lost for each death"), self.economics_edit("years_lost"), characters=5
+            ),
+            "disability_weight": NumberField(
+                tr("Disability weight"), self.economics_edit("disability_weight"), characters=5
+            ),
         }
         self.fields["threshold"].setPlaceholderText(tr("not set"))
         conventions = [("continuous", tr("continuously")), ("year-end", tr("from each year's end"))]
-        self.convention, self._unit = Choice(tr("Way of discounting"), conventions), label(role="small", wrap=False)
+        self.convention, self._unit = (
+            Choice(tr("Way of discounting"), conventions),
+            label(role="small", wrap=False),
+        )
         self.convention.chosen.connect(self.economics_edit("convention"))
         threshold, discount, years, weight = map(labelled, self.fields.values())
-        return [row(threshold, self._unit, 1, discount, self.convention), row(years, weight, 1, spacing=18), self.view]
+        return [
+            row(threshold, self._unit, 1, discount, self.convention),
+            row(years, weight, 1, spacing=18),
+            self.view,
+        ]
 
     def refresh(self, project: Project) -> None:
         economics = project.plan.economics
@@ -215,7 +236,9 @@ class ValueTab(Tab):
         if not comparison.arms:
             yield _no_scenarios()
         elif (appraisal := appraise(comparison)) is None:
-            yield Paragraph(tr("This model counts neither cases nor deaths, so the scenarios cannot be ranked."))
+            yield Paragraph(
+                tr("This model counts neither cases nor deaths, so the scenarios cannot be ranked.")
+            )
         else:
             yield Callout.of(replace(one, hint="") for one in cost_caveats(comparison.model, comparison.plan))
             yield from brief.value_blocks(comparison, appraisal)
