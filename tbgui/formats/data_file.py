@@ -1,39 +1,65 @@
-"""Data files to yearly series."""
+"""Data files to yearly series, and the series back to one plain table."""
 
 import csv
-from collections.abc import Iterable
+import io
+import math
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from tbgui.calibration.data import DataSet, Series, combine
-from tbgui.files import read_text
+from tbgui.formats.series.reading import Choices, read_series
+from tbgui.formats.sheets import as_text, read_sheets
+from tbgui.paths import program_folder, resource_path
+from tbgui.problems import raise_any
 
-_COLUMNS = {
-    "population": "e_pop_num",
-    "incidence": "e_inc_num",
-    "incidence_per_100k": "e_inc_100k",
-    "deaths": "e_mort_num",
-    "deaths_per_100k": "e_mort_100k",
-    "notifications_per_100k": "c_newinc_100k",
-    "hiv_share": "e_tbhiv_prct",
-}
+EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+WHO_DOWNLOADS = "https://www.who.int/teams/global-programme-on-tuberculosis-and-lung-health/data"
 
 
-def read_data_file(path: Path, indicator: str | None = None) -> DataSet:
-    by_place: dict[str, list[dict[str, str]]] = {}
-    for row in csv.DictReader(read_text(path).splitlines()):
-        by_place.setdefault(row["iso3"], []).append(row)
-    found = []
-    for place, rows in by_place.items():
-        for name, column in _COLUMNS.items():
-            keys = ("year", column, f"{column}_lo", f"{column}_hi")
-            years, values, low, high = np.array([[float(r.get(k) or "nan") for r in rows] for k in keys])
-            series = Series(place, name, years.astype(int), values, low, high, path.name, "WHO")
-            if not np.isnan(values).all():
-                found.append(series.where(~np.isnan(values)))
-    return DataSet(tuple(found), {place: rows[0]["country"] for place, rows in by_place.items()})
+def read_data_file(path: Path, indicator: str | None = None, decimal: str = "") -> DataSet:
+    """`indicator` names what a table holds, and `decimal` its decimal mark, when the file does not say."""
+    reading = read_series(read_sheets(path), Choices(indicator, decimal))
+    raise_any(reading.faults)
+    return reading.data
 
 
-def read_data_files(paths: Iterable[Path], indicator: str | None = None) -> DataSet:
-    return combine(read_data_file(path, indicator) for path in paths)
+def read_data_files(paths: Iterable[Path], indicator: str | None = None, decimal: str = "") -> DataSet:
+    return combine(read_data_file(path, indicator, decimal) for path in paths)
+
+
+def example_path() -> Path:
+    return resource_path("data", "synthetic-example.csv")
+
+
+def example_data() -> DataSet:
+    """An invented country, marked as synthetic."""
+    return read_data_file(example_path())
+
+
+def offered_files() -> list[Path]:
+    """The files in a `data` folder beside the program, so that one USB stick can carry both."""
+    folder = program_folder()
+    # On macOS the executable is three folders down, inside the application.
+    folder = folder.parents[2] if folder.match("*.app/Contents/MacOS") else folder
+    try:
+        found = sorted((folder / "data").iterdir())
+    except OSError:
+        return []
+    return [path for path in found if path.suffix.lower() in EXTENSIONS and path.name[0] not in ".~"]
+
+
+def series_csv(series: Sequence[Series]) -> bytes:
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(["place", "indicator", "year", "value", "low", "high"])
+    for each in series:
+        for year, *numbers in zip(each.years, each.values, each.low, each.high, strict=True):
+            written = ("" if math.isnan(number) else _unmistakable(number) for number in numbers)
+            writer.writerow([as_text(each.place), each.indicator, year, *written])
+    return out.getvalue().encode()
+
+
+def _unmistakable(number: float) -> str:
+    """With a fourth decimal where there would be three, which could be taken for thousands."""
+    text = repr(float(number)).removesuffix(".0")
+    return f"{text}0" if text[-4:-3] == "." and "e" not in text else text

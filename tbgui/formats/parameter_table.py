@@ -11,6 +11,7 @@ from tbgui.calibration.places import fold
 from tbgui.formats.sheets import (
     Cell,
     Sheet,
+    as_text,
     cell_text,
     number_style,
     read_sheets,
@@ -37,7 +38,6 @@ _HEADINGS = {
 }
 _PERIOD_UNIT = re.compile(r"(?:1\s*/|/|per |par )\s*(?:person/)?(days?|weeks?|months?|jour|semaine|mois)")
 _DURATION_UNIT = re.compile(r"days?|weeks?|months?|jours?|semaines?|mois")
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def with_parameter_file(project: Project, path: Path, warn: Warn = lambda notice: None) -> Project:
@@ -64,14 +64,9 @@ def parameter_csv(model: Model) -> bytes:
     writer.writerow(["name", "value", "unit", "label", "source"])
     for name, part in (model.parameters | model.compartments).items():
         value = _value_in(model, name)
-        shown = _as_text(value.text) if isinstance(value, Formula) else repr(float(value)).removesuffix(".0")
-        writer.writerow([name, shown, *map(_as_text, (model.unit(name), model.label(name), part.source))])
+        shown = as_text(value.text) if isinstance(value, Formula) else repr(float(value)).removesuffix(".0")
+        writer.writerow([name, shown, *map(as_text, (model.unit(name), model.label(name), part.source))])
     return out.getvalue().encode()
-
-
-def _as_text(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
 def _value_in(model: Model, name: str) -> float | Formula:

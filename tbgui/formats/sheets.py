@@ -114,8 +114,10 @@ def _merit(sample: str, separator: str) -> tuple[float, int]:
         return 0, 0
     cells = (str(cell).strip() for row in rows for cell in row if len(str(cell)) < 80)
     digits = sum(sum(map(str.isdigit, cell)) for cell in cells if _NUMERIC.fullmatch(cell))
-    if separator == _SPACES:  # titles and notes are full of spaces
-        return digits * 0.6 - sum(sample.count(other) for other in "\t;|") - 0.5, 0
+    if separator == _SPACES:  # titles, notes and dates are full of spaces
+        lines = [line for line in sample.splitlines() if any(map(str.isdigit, line))]
+        parted = sum(bool(re.search(r"[\t;|]|[^\d\s],|,\D|^\S*,", line)) for line in lines)
+        return (-1 if parted >= len(lines) / 2 else digits * 0.6 - 0.5), 0
     return digits, len(rows)
 
 
@@ -123,6 +125,11 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, str):
         return " ".join(cell.split())
     return f"{cell:.15g}" if isinstance(cell, float) else cell.isoformat()
+
+
+def as_text(text: str) -> str:
+    """Users' text for a CSV file. A spreadsheet would run text that starts like a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
 
 
 def number_style(cells: Iterable[Cell]) -> NumberStyle | None:
