@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
+from tbgui.calibration.data import DataSet
 from tbgui.model.definition import Model
 from tbgui.problems import Failure, Problem
 from tbgui.project.sources import open_source
@@ -25,6 +26,7 @@ __all__ = [
     "Runs",
     "compare",
     "load",
+    "read_data",
     "simulate",
     "simulate_many",
 ]
@@ -91,3 +93,14 @@ def compare(
     project = planning.as_asked(project, scenarios, ready_made, baseline_year, draws, seed)
     comparison = planning.compare_project(project)
     return results_of(comparison, all_warnings(project, comparison))
+
+
+def read_data(
+    files: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    place: str | None = None,
+    indicator: str | None = None,
+) -> DataSet:
+    """The yearly series in one or more data files, for one place or for all, as `tbgui data` gives them."""
+    from tbgui.formats.data_file import read_for_place
+
+    return read_for_place([files] if isinstance(files, str | os.PathLike) else files, place, indicator)

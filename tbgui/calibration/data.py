@@ -126,14 +126,16 @@ class DataSet:
         place, name = self._find((query or "").strip())
         found = [replace(series, place=place) for series in self.series if series.place in (place, UNNAMED)]
         if not found:
-            message = tr("Every value for {place} is blank or was left out.", place=name or tr("Unnamed place"))
+            message = tr(
+                "Every value for {place} is blank or was left out.", place=name or tr("Unnamed place")
+            )
             hint = tr("Choose another place, or add a file that has its data.")
             raise Problem(Notice("no-data", message, hint), *self._notices_about(place))
         kept, conflicts = one_for_each_indicator(found)
         return PlaceData(place, name, kept, (*self._notices_about(place), *conflicts))
 
-    def settled(self) -> tuple[tuple[Series, ...], tuple[Notice, ...]]:
-        """Every place's series, one for each indicator, and all the notices."""
+    def settled(self) -> "DataSet":
+        """With one series for each place and indicator."""
         from tbgui.calibration.combining import one_for_each_indicator
 
         by_place: dict[str, list[Series]] = {}
@@ -148,7 +150,7 @@ class DataSet:
                 notice if notice.code == "conflicting-editions" else replace(notice, place=place)
                 for notice in conflicts
             ]
-        return tuple(kept), tuple(dict.fromkeys(notices))
+        return replace(self, series=tuple(kept), notices=tuple(dict.fromkeys(notices)))
 
     def _find(self, query: str) -> tuple[str, str]:
         if not any(self.names):

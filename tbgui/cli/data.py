@@ -3,13 +3,10 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
 
 from tbgui.calibration.data import INDICATORS, DataSet, Series, indicator_label
 from tbgui.cli.output import deliver, warn, warn_all
-from tbgui.formats.data_file import read_data_files, series_csv
-from tbgui.formats.series.wording import is_total
+from tbgui.formats.data_file import read_for_place, series_csv
 from tbgui.formats.series.yearly import list_years
 from tbgui.i18n import tr, trn
 from tbgui.problems import Notice
@@ -34,12 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     decimal = {"point": ".", "comma": ","}.get(arguments.decimal, "")
-    data = read_data_files(map(Path, arguments.files), arguments.indicator, decimal)
-    if arguments.place is not None:
-        chosen = data.choose(arguments.place)
-        series, notices = chosen.series, chosen.notices
-    else:
-        series, notices = _without_totals(data).settled()
+    data = read_for_place(arguments.files, arguments.place, arguments.indicator, decimal)
+    series, notices = data.series, data.notices
     if arguments.csv is not None and sys.stderr:
         print("\n".join(data.summary), file=sys.stderr)
     warn_all(notices[:_MOST_WARNINGS])
@@ -47,17 +40,6 @@ def run(arguments: argparse.Namespace) -> None:
         message = trn("There is {count} more warning.", "There are {count} more warnings.", more)
         warn(Notice("more-warnings", message, tr("Choose a place with --place to see its own.")))
     deliver((arguments.csv, lambda: series_csv(series)), otherwise=lambda: _overview(data, series))
-
-
-def _without_totals(data: DataSet) -> DataSet:
-    """A total among places would be counted twice by whoever adds them up."""
-    totals = [place for place in data.places if is_total(place)]
-    if not totals or len(totals) == len(data.places):
-        return data
-    message = tr("“{name}” is a sum of other places, and was left out.", name=totals[0])
-    notice = Notice("total-row", message, tr("Ask for it with --place."))
-    kept = tuple(series for series in data.series if series.place not in totals)
-    return replace(data, series=kept, notices=(*data.notices, notice))
 
 
 def _overview(data: DataSet, series: Sequence[Series]) -> str:

@@ -21,6 +21,7 @@ COMMANDS = {
     "models": mark("List the built-in models."),
     "run": mark("Simulate a model."),
     "compare": mark("Compare scenarios with the baseline, and write a brief."),
+    "data": mark("Show what a data file is read as."),
     "convert": mark("Write a model or project in another format."),
     "self-test": mark("Check this copy of the program against known values."),
 }

@@ -3,14 +3,18 @@
 import csv
 import io
 import math
+import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from tbgui.calibration.data import DataSet, Series, combine
 from tbgui.formats.series.reading import Choices, read_series
+from tbgui.formats.series.wording import is_total
 from tbgui.formats.sheets import as_text, read_sheets
+from tbgui.i18n import tr
 from tbgui.paths import program_folder, resource_path
-from tbgui.problems import raise_any
+from tbgui.problems import Notice, raise_any
 
 EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 WHO_DOWNLOADS = "https://www.who.int/teams/global-programme-on-tuberculosis-and-lung-health/data"
@@ -25,6 +29,23 @@ def read_data_file(path: Path, indicator: str | None = None, decimal: str = "") 
 
 def read_data_files(paths: Iterable[Path], indicator: str | None = None, decimal: str = "") -> DataSet:
     return combine(read_data_file(path, indicator, decimal) for path in paths)
+
+
+def read_for_place(
+    files: Iterable[str | os.PathLike[str]], place: str | None, indicator: str | None, decimal: str = ""
+) -> DataSet:
+    """One series for each place and indicator: of `place` alone, or of every place."""
+    data = read_data_files(map(Path, files), indicator, decimal)
+    if place is not None:
+        chosen = data.choose(place)
+        return DataSet(chosen.series, {chosen.place: chosen.name}, data.summary, chosen.notices)
+    totals = [place for place in data.places if is_total(place)]
+    if totals and len(totals) < len(data.places):  # whoever added up the places would count it twice
+        message = tr("“{name}” is a sum of other places, and was left out.", name=totals[0])
+        notice = Notice("total-row", message, tr("Ask for it with --place."))
+        kept = tuple(series for series in data.series if series.place not in totals)
+        data = replace(data, series=kept, notices=(*data.notices, notice))
+    return data.settled()
 
 
 def example_path() -> Path:

@@ -118,7 +118,7 @@ def _merit(sample: str, separator: str) -> tuple[float, int]:
         lines = [line for line in sample.splitlines() if any(map(str.isdigit, line))]
         parted = sum(bool(re.search(r"[\t;|]|[^\d\s],|,\D|^\S*,", line)) for line in lines)
         return (-1 if parted >= len(lines) / 2 else digits * 0.6 - 0.5), 0
-    return digits, len(rows)
+    return digits + sample.count(f'"{separator}"'), len(rows)
 
 
 def cell_text(cell: Cell) -> str:

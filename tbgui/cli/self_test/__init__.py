@@ -20,6 +20,7 @@ CHECKS = (
     "engine:many_runs",
     "models:project_file",
     "models:sobol_sampling",
+    "data:data_files",
     "window:window_and_exports",
     "window:worker_process",
     "window:pages_and_manual",

@@ -112,6 +112,8 @@ def _could_head(rows: list[list[Cell]], used: list[int], at: int) -> bool:
     above, below = (
         filled(rows[used[near]]).get(column, "") if 0 <= near < len(used) else "" for near in (at - 1, at + 1)
     )
+    if not above and column > min(cells) and len(dated) > 1 and heading_role(cell_text(cells[min(cells)])):
+        return True
     own, next_one = period_of(cells[column]), period_of(below)
     if own and next_one and (own.parts, own.year is None) == (next_one.parts, next_one.year is None):
         return abs((own.year or 0) - (next_one.year or 0)) > 5 or (len(dated) > 4 and bool(figures))
@@ -153,6 +155,8 @@ def _continues_header(row: list[Cell], above: dict[int, Cell]) -> bool:
     dated = [column for column, cell in above.items() if split_period(cell_text(cell))[0]]
     if len(dated) < 2:
         return True
+    if any(is_figure(cell) and period_of(cell) for cell in row) and is_figure(above[dated[0]]):
+        return False  # under years, these are counts that look like years
     return any(column >= dated[0] and not is_blank(cell) for column, cell in filled(row).items())
 
 
@@ -173,7 +177,7 @@ def _header_top(rows: list[list[Cell]], used: list[int], bottom: int) -> int:
         )
         if is_title or lead.endswith(":") or lead.startswith("#") or (figures and not _is_run(figures)):
             break
-        if len(cells) == 1 and min(cells) < min(lowest) or _line(rows[used[top - 1]]).count(" ") > 400:
+        if (len(cells) == 1 and min(cells) < min(lowest)) or _line(rows[used[top - 1]]).count(" ") > 400:
             break
         top -= 1
     return top

@@ -149,9 +149,8 @@ def _settle_years(
                 cells
                 and all(map(period_of, cells))
                 and (column.index == 0 or not describe(column.heading).family)
-            ):
-                if first or len(set(cells)) > 2:
-                    return [replace(each, role="period") if each is column else each for each in columns]
+            ) and (first or len(set(cells)) > 2):
+                return [replace(each, role="period") if each is column else each for each in columns]
     return columns
 
 

@@ -57,7 +57,7 @@ def meanings_of(
 def _by_words(labels: list[str], layout: Layout, named: str | None, insist: bool) -> dict[str, Meaning]:
     titles = [describe(text) for text in (*layout.block.titles, layout.block.sheet.name) if text]
     wordings = {label: describe(label) for label in labels}
-    sexes = defaultdict(dict)  # type: ignore[var-annotated]
+    sexes: dict[str, dict[int, str]] = defaultdict(dict)
     for label in labels:
         sex, rest = without_sex(label)
         if sex is not None:

@@ -1,7 +1,9 @@
 """Reads the sheets of one file: each step in turn, and an account of what was read and left out."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -59,6 +61,19 @@ class FileReading:
     faults: tuple[Notice, ...] = ()
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many small objects and no cycles. Searching them for cycles would add half the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def read_series(sheets: Sequence[Sheet], choices: Choices) -> FileReading:
     tables: list[TableReading] = []
     try:

@@ -157,11 +157,12 @@ def describe(text: str) -> Wording:
 
     rate = next((factor for factor, pattern in _RATES.items() if take(pattern)), 0.0)
     scale = next((factor for factor, pattern in _SCALES.items() if take(pattern)), 1.0)
+    has_cases = bool(_CASES.search(words))
     whole, about_tb = take(_WHOLE), take(_TB)
     as_rate = bool(_RATE.search(words))
     families = [family for family, pattern in _FAMILIES.items() if take(pattern)]
     cases, reported, estimated, hiv, percent = map(take, (_CASES, _REPORTED, _ESTIMATED, _HIV, _PERCENT))
-    count = take(_COUNT)
+    cases, count = cases or has_cases, take(_COUNT)
     take(_RATE)
     if hiv and families in ([], ["prevalence"], ["incidence"]) and (percent or families == ["prevalence"]):
         if cases or about_tb or not families:
