@@ -6,16 +6,17 @@ crosses, and bends only between layers. So no arrow can pass through a box, and 
 Sizes and positions are (along, across): along the main direction of flow, and across it.
 """
 
+import math
 from bisect import bisect_right, insort
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import accumulate, pairwise, starmap
 
 Pair = tuple[float, float]
 Ends = tuple[int | None, int | None]  # the positions of an arrow's source and target among the boxes
 
 _PORT_PITCH = 11.0
-_LEAST_GAP, _MOST_GAP = 19.0, 56.0
+_LEAST_GAP, _MOST_GAP = 18.0, 40.0
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,14 @@ def lay_out(boxes: Sequence[Pair], ends: Sequence[Ends], labels: Sequence[Pair])
     layers = _ordered(nodes)
     for node in nodes:
         _give_ports(node)
-    breadth = _spread(layers)
+    _spread(layers)
+    for chain in sorted(chains, key=len, reverse=True) * 2:
+        _straighten(chain, layers)
+    places = [place for layer in layers for place in layer]
+    least = min(place.at - place.breadth / 2 for place in places)
+    for place in places:
+        place.at -= least
+    breadth = max(place.at + place.breadth / 2 for place in places)
     middles, depths, length = _stack(layers)
 
     def route(chain: list[_Place]) -> tuple[Pair, ...]:
@@ -138,7 +146,7 @@ def _ordered(nodes: list[_Place]) -> list[list[_Place]]:
             waiting += [*place.before[::-1], *place.after[::-1]]
     _number(layers)
     best, fewest = [list(layer) for layer in layers], _crossings(layers)
-    for sweep in range(min(max(4000 // len(seen), 2), 16)):
+    for sweep in range(min(max(2400 // len(seen), 2), 12)):
         if fewest == 0:
             break
         for layer in layers[::-1] if sweep % 2 else layers:
@@ -192,8 +200,8 @@ def _give_ports(node: _Place) -> None:
             node.ports[other] = node.breadth * ((index + 0.5) / len(side) - 0.5)
 
 
-def _spread(layers: list[list[_Place]]) -> float:
-    """Moves places across, in their order, to straighten the arrows. Gives the breadth of the whole."""
+def _spread(layers: list[list[_Place]]) -> None:
+    """Moves places across, in their order, to straighten the arrows."""
 
     def pull(place: _Place, other: _Place) -> tuple[float, float]:
         """Where `other` would have `place`, and its weight. Small kinks weigh most, and so vanish."""
@@ -207,7 +215,7 @@ def _spread(layers: list[list[_Place]]) -> float:
     for layer, packed in zip(layers, offsets, strict=True):
         for place, offset in zip(layer, packed, strict=True):
             place.at = offset - packed[-1] / 2
-    for sweep in range(min(max(3000 // len(places), 6), 40)):
+    for sweep in range(min(max(1500 // len(places), 6), 30)):
         for layer, packed in list(zip(layers, offsets, strict=True))[:: -1 if sweep % 2 else 1]:
             # Pooling adjacent violators gives the nearest positions that keep their order and spacing.
             pools: list[tuple[float, float, int]] = []
@@ -222,20 +230,36 @@ def _spread(layers: list[list[_Place]]) -> float:
             shifts = [total / weight for total, weight, count in pools for _ in range(count)]
             for place, offset, shift in zip(layer, packed, shifts, strict=True):
                 place.at = offset + shift
-    least = min(place.at - place.breadth / 2 for place in places)
-    for place in places:
-        place.at -= least
-    return max(place.at + place.breadth / 2 for place in places)
+
+
+def _straighten(chain: list[_Place], layers: list[list[_Place]]) -> None:
+    """Puts as long stretches of an arrow on one line as its neighbours leave room for."""
+    wishes = [box.at + box.ports[next_to] for box, next_to in (chain[:2], chain[:-3:-1]) if box.is_box]
+    stretches: list[tuple[float, float, list[_Place]]] = []
+    for place in (place for place in chain if not place.is_box):
+        layer = layers[place.layer]
+        index = layer.index(place)
+        low = layer[index - 1].at + _apart(layer[index - 1], place) if index else -math.inf
+        high = layer[index + 1].at - _apart(place, layer[index + 1]) if index + 1 < len(layer) else math.inf
+        stretch = [place]
+        if stretches and max(low, stretches[-1][0]) <= min(high, stretches[-1][1]):
+            last = stretches.pop()
+            low, high, stretch = max(low, last[0]), min(high, last[1]), [*last[2], place]
+        stretches.append((low, high, stretch))
+    for low, high, stretch in stretches:
+        allowed = [min(max(wish, low), high) for wish in wishes]
+        best = min(allowed, key=lambda at: (at not in wishes, abs(at - stretch[0].at)))
+        for place in stretch:
+            place.at = best
+
+
+def _apart(first: _Place, second: _Place) -> float:
+    return (first.breadth + second.breadth) / 2 + (16 if first.is_box or second.is_box else 11)
 
 
 def _packed(layer: list[_Place]) -> list[float]:
     """The centres of a layer's places when they are as close as they may be."""
-    centres = [0.0] if layer else []
-    for first, second in pairwise(layer):
-        centres.append(
-            centres[-1] + (first.breadth + second.breadth) / 2 + (16 if first.is_box or second.is_box else 11)
-        )
-    return centres
+    return list(accumulate(starmap(_apart, pairwise(layer)), initial=0.0)) if layer else []
 
 
 def _stack(layers: list[list[_Place]]) -> tuple[list[float], list[float], float]:
@@ -245,5 +269,5 @@ def _stack(layers: list[list[_Place]]) -> tuple[list[float], list[float], float]
         depths.append(max((place.length for place in layer), default=0.0))
         middles.append(reached + depths[-1] / 2)
         shifts = [abs(place.at - other.at) for place in layer for other in place.after]
-        reached += depths[-1] + (min(_LEAST_GAP + 0.1 * max(shifts), _MOST_GAP) if shifts else 0)
+        reached += depths[-1] + (min(_LEAST_GAP + 0.07 * max(shifts), _MOST_GAP) if shifts else 0)
     return middles, depths, reached

@@ -26,6 +26,7 @@ from tbgui.exhibits.run_summary import run_findings, run_headlines
 from tbgui.exhibits.run_tables import parameter_table, starting_table, time_course_table, yearly_table
 from tbgui.exhibits.table import Table
 from tbgui.i18n import tr
+from tbgui.model.definition import PER_100K
 from tbgui.numerals import format_time
 from tbgui.project.project import Project
 from tbgui.simulation.run import Run
@@ -73,7 +74,15 @@ def run_workbook(project: Project, run: Run, charts: Sequence[Chart] = ()) -> Re
 
 
 def _numbers(run: Run) -> Section:
-    tables = [_thinned(yearly_table(run))] if has_years(run) else []
+    yearly = yearly_table(run)
+    # On a page, a rate stands beside its number, and so needs no more of a heading.
+    short = (
+        replace(own, heading=tr("per 100,000")) if own.name.endswith(PER_100K) else own
+        for own in yearly.columns
+    )
+    if len(yearly.columns) <= 10:  # a wider table is set in parts, which may separate the two
+        yearly = replace(yearly, columns=tuple(short))
+    tables = [_thinned(yearly)] if has_years(run) else []
     if not (tables and run.model.outputs) and len(run.model.compartments) <= _MOST_COMPARTMENTS:
         tables.append(_thinned(time_course_table(run)))
     return Section(tr("The numbers"), tuple(tables), name="numbers")

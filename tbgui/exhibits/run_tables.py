@@ -22,20 +22,28 @@ def time_course_table(run: Run) -> Table:
         Column(time_axis(model).label, "time", TIME),
         *(Column(model.label(name), name, Format("count", 4)) for name in model.compartments),
     )
-    rows = np.column_stack([run.times, run.states])
+    columns += tuple(Column(name, name, Format("count", 4)) for name in model.reported)
+    rows = np.column_stack([run.times, run.states, *(run[name] for name in model.reported)])
     return Table(tr("Compartments over time"), columns, rows, note=face_note(model), name="time-course")
 
 
 def yearly_table(run: Run) -> Table:
     model = run.model
 
+    def shown(name: str) -> Format:
+        """The same decimals all down a column, where that leaves every row two figures."""
+        least = np.abs(run.yearly[name]).min(initial=np.inf)
+        return Format("fixed", 0 if least >= 100 else 1) if 1 <= least < 1e12 else COUNT
+
     def columns() -> Iterator[Column]:
         yield Column(tr("Year"), "year", TIME)
         yield Column(tr("Population"), "population", COUNT)
         for name in model.outputs:
             label = model.output_label(name)
-            yield Column(label, name, COUNT)
-            yield Column(tr("{quantity} per 100,000", quantity=label), name + PER_100K, COUNT)
+            yield Column(label, name, shown(name))
+            yield Column(
+                tr("{quantity} per 100,000", quantity=label), name + PER_100K, shown(name + PER_100K)
+            )
 
     heads = tuple(columns())
     return Table(

@@ -10,9 +10,10 @@ import numpy as np
 
 from tbgui import __version__
 from tbgui.exhibits.chart import Chart
+from tbgui.exhibits.chart_table import tabulate
 from tbgui.exhibits.document import Block, Bullets, Callout, Headlines, Paragraph, Report, Section, leaves
 from tbgui.exhibits.table import NUMBER, Cell, Format, Table
-from tbgui.exhibits.workbook_chart import chart_table, native_chart
+from tbgui.exhibits.workbook_chart import native_chart
 from tbgui.i18n import tr
 from tbgui.problems import Notice, Problem
 
@@ -34,7 +35,7 @@ def xlsx_bytes(report: Report) -> bytes:
             if isinstance(block, Table):
                 book.add_table(block, report.mark)
             elif isinstance(block, Chart):
-                table, series = chart_table(block)
+                table, series = tabulate(block)
                 sheet = book.add_table(table, report.mark)
                 if chart := native_chart(workbook, block, series, sheet.name, _HEADING_ROW):
                     sheet.insert_chart(_HEADING_ROW + 1, len(table.columns) + 1, chart)

@@ -18,7 +18,6 @@ _LETTERS = {
 }
 _LETTERS["epsilon"] = r"\varepsilon"
 _SIGNS = {"<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq", "==": "=", "!=": r"\neq"}
-_SIGNS |= {"and": r"\wedge", "or": r"\vee"}
 _WRAPPED = {
     "sqrt": (r"\sqrt{", "}"),
     "abs": (r"\left|", r"\right|"),
@@ -100,6 +99,8 @@ def _bare(tree: Tree, names: Namer) -> tuple[str, int]:
         return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in rest), _SUM
     if operator == "neg":
         return "-" + _write(parts[0], names, _PRODUCT), _SUM
+    if operator == "*" and isinstance(parts[0], Apply) and parts[0].operator == "neg":
+        return "-" + _write(Apply("*", (*parts[0].arguments, *parts[1:])), names, _PRODUCT), _SUM
     if operator == "*":
         return _product([_write(part, names, _PRODUCT) for part in parts]), _PRODUCT
     if operator == "/":
@@ -109,7 +110,8 @@ def _bare(tree: Tree, names: Namer) -> tuple[str, int]:
     if operator in COMPARISONS:
         return f" {_SIGNS[operator]} ".join(_write(part, names, _SUM) for part in parts), _NOT
     if operator in ("and", "or"):
-        joined = f" {_SIGNS[operator]} ".join(_write(part, names, _NOT) for part in parts)
+        word = _word(tr("and") if operator == "and" else tr("or"))
+        joined = rf" \;{word}\; ".join(_write(part, names, _NOT) for part in parts)
         return joined, _AND if operator == "and" else _OR
     if operator == "not":
         return r"\neg " + _write(parts[0], names, _ATOM), _NOT
@@ -167,7 +169,7 @@ def model_latex(model: Model) -> tuple[str, ...]:
 
     def derivative(name: str) -> str:
         gap = r"\," if names(name).startswith((r"\mathrm", r"\text")) else ""
-        return rf"\frac{{d{gap}{names(name)}}}{{dt}}"
+        return rf"\frac{{d{gap}{names(name)}}}{{d{name_latex(model.clock)}}}"
 
     sides = [(derivative(name), tree) for name, tree in derivative_trees(model).items()]
     sides += [(names(name), tree) for name, tree in definition_trees(model).items()]

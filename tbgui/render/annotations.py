@@ -67,4 +67,7 @@ def _inked(chart: Chart, area: PlotArea) -> np.ndarray:
             pixels.append(np.array([np.interp(along, steps, x), np.interp(along, steps, y)]))
         elif isinstance(mark, Points):
             pixels.append(np.repeat([area.across(mark.x), area.down(mark.y)], 10, axis=1))
+            if mark.low is not None and mark.high is not None:
+                bars = np.linspace(area.down(mark.low), area.down(mark.high), 8)
+                pixels.append(np.array([np.tile(area.across(mark.x), 8), bars.ravel()]))
     return np.concatenate(pixels, axis=1)

@@ -15,7 +15,7 @@ from tbgui.render.legend import Legend
 from tbgui.render.marks import paint_marks
 from tbgui.render.plot_area import PlotArea
 from tbgui.render.scales import Scale, fit_scales
-from tbgui.render.style import Style
+from tbgui.render.style import LIGHT, Style
 from tbgui.render.text import Face
 
 Zoom = tuple[tuple[float, float], tuple[float, float]]  # the ends of the x and y scales
@@ -70,7 +70,10 @@ class ChartDrawing:
         self._tick_counts = min(right / (9 * size), 8), y_count
         x, y = self._fitted = fit_scales(chart, *self._tick_counts)
         if zoom:
-            x, y = (replace(old, low=low, high=high) for old, (low, high) in zip((x, y), zoom, strict=True))
+            x, y = (
+                replace(old, low=low, high=high, step=0)
+                for old, (low, high) in zip((x, y), zoom, strict=True)
+            )
         omitted = tr("A log scale cannot show zero or less.") if x.omits or y.omits else ""
         note = " · ".join(part for part in (chart.note, omitted) if part)
         room = width - self._bold.width(self._title[0]) - size if self._title else 0
@@ -124,7 +127,7 @@ class ChartDrawing:
             closest = min(b - a for a, b in pairwise(scale.share([value for value, _ in ticks])))
             if closest * length > max(self._face.width(text) for _, text in ticks) + self.style.text:
                 break
-            ticks = scale.ticks(count := count * 0.7)
+            ticks = replace(scale, step=0).ticks(count := count * 0.7)
         return ticks
 
     def _place_flags(self, area: PlotArea) -> list[tuple[float, int, str]]:
@@ -156,8 +159,10 @@ class ChartDrawing:
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setClipRect(self.area.rect.adjusted(-2, -2, 2, 2).toRect())
-        paint_marks(painter, self.chart, self.area, self.style)
-        paint_annotations(painter, self.chart, self.area, self.style)
+        # A heat map is as pale in the dark style as in the light one, so what lies on it must be dark.
+        style = replace(LIGHT, text=self.style.text, line=self.style.line) if self._heat else self.style
+        paint_marks(painter, self.chart, self.area, style)
+        paint_annotations(painter, self.chart, self.area, style)
         painter.restore()
 
     def paint_frame(self, painter: QPainter) -> None:

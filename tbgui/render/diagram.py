@@ -55,15 +55,20 @@ def _box_lines(box: Box, width: float) -> Lines:
     face = _SYMBOL if len(box.symbol) <= 6 else _RATE
     return [
         (face, face.elide(box.symbol, 150)),
-        *((_WORDS, line) for line in _WORDS.wrap(box.label, width, 3)),
+        *((_WORDS, line) for line in _WORDS.wrap(box.label, width, 4)),
     ]
 
 
 def _link_lines(link: Link, width: float) -> Lines:
-    breakable = link.rate.replace("·", "·\u200b")
-    rates = [line.replace("\u200b", "") for line in _RATE.wrap(breakable, width + 24, 3)]
+    room = width + 34
+    whole = link.rate if _RATE.width(link.rate) <= room else re.sub(r" \+ (?![^(]*\))", "\n+ ", link.rate)
+    # Lines break after a product's dot, and not within short brackets.
+    tied = re.sub(r"\([^()]{1,12}\)", lambda part: part[0].replace(" ", "\u00a0"), whole).replace(
+        "·", "·\u200b"
+    )
+    rates = [line.replace("\u200b", "") for line in _RATE.wrap(tied, room, 3)]
     return [
-        *((_WORDS, line) for line in _WORDS.wrap(link.label, width, 3)),
+        *((_WORDS, line) for line in _WORDS.wrap(link.label, width, 4)),
         *((_RATE, line) for line in rates),
     ]
 
@@ -83,10 +88,10 @@ class Arrangement:
 
         self.diagram, self.upright = diagram, upright
         self.links = [link for link in diagram.links if link.source != link.target]
-        self.box_lines = [_box_lines(box, 124 if upright else 80) for box in diagram.boxes]
-        self.link_lines = [_link_lines(link, 100 if upright else 76) for link in self.links]
-        least = QSizeF(104, 36) if upright else QSizeF(56, 54)
-        boxes = [pair((_size(lines) + QSizeF(16, 10)).expandedTo(least)) for lines in self.box_lines]
+        self.box_lines = [_box_lines(box, 190 if upright else 80) for box in diagram.boxes]
+        self.link_lines = [_link_lines(link, 116 if upright else 76) for link in self.links]
+        least = QSizeF(120, 36) if upright else QSizeF(56, 54)
+        boxes = [pair((_size(lines) + QSizeF(16, 8)).expandedTo(least)) for lines in self.box_lines]
         labels = [pair(_size(lines) + QSizeF(6, 4)) if lines else (0.0, 0.0) for lines in self.link_lines]
         place: dict[str | None, int] = {box.name: index for index, box in enumerate(diagram.boxes)}
         layout = lay_out(

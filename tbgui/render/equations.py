@@ -38,7 +38,7 @@ def typeset(latex: str) -> Term | None:
 
         ziamath.config.svg2 = False  # Qt reads SVG 1.2
         try:
-            math = ziamath.Latex(latex, size=_EM)
+            math = ziamath.Latex(latex.replace("&", r"\; & \;"), size=_EM)  # its columns are very close
             svg, box = math.svg(), math.node.bbox
         except Exception:  # its errors, and those of the parser beneath it, have no common class
             return None
@@ -56,7 +56,8 @@ def pieces(latex: str) -> list[list[str]]:
 
 
 @lru_cache(maxsize=1024)
-def _renderer(svg: str, colour: str) -> QSvgRenderer:
+def _renderer(svg: str, colour: str, thread: int) -> QSvgRenderer:
+    """A renderer belongs to one `thread`."""
     return QSvgRenderer(QByteArray(svg.replace('"black"', f'"{colour}"').encode()))
 
 
@@ -73,7 +74,8 @@ class Row:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for term, left, scale in self.terms:
             top, height = self.baseline - scale * term.ascent, scale * (term.ascent + term.descent)
-            _renderer(term.svg, style.ink).render(painter, QRectF(left, top, scale * term.width, height))
+            renderer = _renderer(term.svg, style.ink, threading.get_ident())
+            renderer.render(painter, QRectF(left, top, scale * term.width, height))
         if not self.terms:
             Face(style.text + 1).draw(painter, 0, 0, self.text, style.colour("ink"))
 
@@ -85,7 +87,7 @@ def equation_rows(equations: Equations, width: float, style: Style) -> list[list
         [[typeset(part) for part in piece] for piece in pieces(latex)] for latex in equations.latex
     ]
     lefts = [own[0][0].width for own in typeset_all if len(own) > 1 and own[0] and own[0][0]]
-    indent = min(scale * max(lefts, default=0), 0.3 * width)
+    indent = max((scale * left for left in lefts if scale * left < 0.12 * width), default=0)
     rows = []
     for index, own in enumerate(typeset_all):
         whole = [[term for term in piece if term] for piece in own if piece]
@@ -102,7 +104,7 @@ def _break(equation: list[list[Term]], width: float, indent: float, scale: float
         natural = scale * sum(term.width for term in piece) + gap * len(piece)
         if index == 0 and len(equation) > 1:
             x = max(indent - scale * piece[0].width, 0)
-        elif index and x + natural > width and (index > 1 or x > indent + 2 * gap):
+        elif index and x + natural > width and (index > 1 or x > 0.25 * width):
             lines.append([])
             x = max(min(indent + 6 * gap, width - natural), 0)
         shrink = min((width - x) / natural, 1)

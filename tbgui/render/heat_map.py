@@ -69,7 +69,7 @@ def paint_heat_map(painter: QPainter, heat: HeatMap, area: PlotArea, style: Styl
     painter.drawImage(rect, _image(heat, resample(resample(z, at_rows).T, at_columns).T))
     if heat.threshold is not None:
         row, column = _contour(heat).T
-        painter.setPen(LIGHT.pen("ink", style.line))  # the map is pale there in every style
+        painter.setPen(style.pen("ink", style.line))
         painter.drawPath(path_through(np.interp(column, columns, across), np.interp(row, rows, down)))
 
 

@@ -178,7 +178,9 @@ def _cloud(painter: QPainter, cloud: Cloud, area: PlotArea, style: Style) -> Non
     pen = style.pen(cloud.colour, style.line * 1.6, opacity=0.6 if len(x) < 300 else 0.3)
     pen.setCapStyle(Qt.PenCapStyle.RoundCap)
     painter.setPen(pen)
-    painter.drawPoints([QPointF(*at) for at in zip(x[known].tolist(), y[known].tolist(), strict=True)])
+    dots = [QPointF(*at) for at in zip(x[known].tolist(), y[known].tolist(), strict=True)]
+    for start in range(0, len(dots), 20):  # within one call, a PDF's dots do not darken where they overlap
+        painter.drawPoints(dots[start : start + 20])
 
 
 def _bars(painter: QPainter, bars: Bars, area: PlotArea, style: Style, abreast: list[Bars]) -> None:

@@ -39,7 +39,7 @@ _SHRINKING = (1.0, 0.96, 0.92, 0.88, 0.84, 0.8, 0.76, 0.72)  # any smaller is ha
 
 
 def pdf_bytes(report: Report) -> bytes:
-    """Call it on the main thread."""
+    """Any thread may call it once there is an application. Without one, it makes one with no window."""
     load_fonts()
     file = QBuffer()
     file.open(QIODevice.OpenModeFlag.WriteOnly)

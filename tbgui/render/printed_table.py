@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
@@ -109,8 +110,12 @@ def _widths(columns: list[_Column], width: float) -> list[float]:
     """Narrow columns get all that they want, and the wide ones share the rest."""
     wanted = sum(column.most for column in columns)
     if wanted <= width:
-        spare = width - wanted if wanted > 0.4 * width else 0.5 * wanted
-        return [column.most + spare / len(columns) for column in columns]
+        # Figures alone are hard to follow across a wide gap, so a few columns of them stay narrow.
+        full = (
+            wanted > 0.4 * width or not any(column.right for column in columns) or wanted > 85 * len(columns)
+        )
+        spare = width - wanted if full else 0.6 * wanted
+        return [column.most + spare * column.most / wanted for column in columns]
     low, high = 0.0, width
     for _ in range(20):
         level = (low + high) / 2
@@ -122,6 +127,9 @@ def _widths(columns: list[_Column], width: float) -> list[float]:
 def _rows(columns: list[_Column], widths: list[float], size: int) -> list[Strip]:
     line, total = Face(size).height, sum(widths)
     lefts = [sum(widths[:index]) for index in range(len(widths))]
+    for index, (before, column) in enumerate(pairwise(columns), 1):
+        if before.right and not column.right:  # or the text would run on from the figure
+            lefts[index] += min(max(widths[index] - column.most, 0), 14)
 
     def paint(row: int, wrapped: list[list[str]], height: float, painter: QPainter) -> None:
         if row % 2 == 0:

@@ -39,6 +39,7 @@ class Scale:
     high: float
     flipped: bool = False  # categories read downwards
     omits: bool = False  # whether a log axis has values that it cannot show
+    step: float = 0.0  # between ticks, where the ends were rounded to it
 
     def share(self, values: Values | float) -> np.ndarray:
         """How far along the axis each value is. Zero on a log axis is infinitely far down."""
@@ -59,7 +60,7 @@ class Scale:
         if self.axis.log and self.high - self.low >= 1:
             return [(value, self._text(value, value)) for value in self._log_ticks(count)]
         low, high = (10**self.low, 10**self.high) if self.axis.log else (self.low, self.high)
-        step = round_step(high - low, count)
+        step = self.step or round_step(high - low, count)
         if self.axis.kind == "time" and high - low >= 2:
             step = max(step, 1)
         values = [n * step for n in range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)]
@@ -172,11 +173,9 @@ def fit_scale(
         first = last = None
         least, most = (least if least == 0 and not axis.log else least - room), max(least, most) + room
     low, high = least - margin * (most - least), most + margin * (most - least)
-    if ticks and not axis.log:
-        step = round_step(high - low, ticks)
-        low, high = math.floor(low / step) * step, math.ceil(high / step) * step
+    step = round_step(high - low, ticks) if ticks and not axis.log else 0.0
+    if unit := step or (1 if ticks and high - low > 3 else 0):
+        low, high = min(low, math.floor(least / unit) * unit), max(high, math.ceil(most / unit) * unit)
     if not axis.log and (ticks or axis.zero):
         low, high = (max(low, 0) if least >= 0 else low), (min(high, 0) if most <= 0 else high)
-    if axis.kind == "percent" and not axis.log and ticks and most <= 1 + 1e-9:
-        high = min(high, 1.02) if low < 1 else high
-    return Scale(axis, low if first is None else first, high if last is None else last, flipped, omits)
+    return Scale(axis, low if first is None else first, high if last is None else last, flipped, omits, step)

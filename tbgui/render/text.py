@@ -2,11 +2,12 @@
 
 import os
 import sys
+import threading
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Literal
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QLoggingCategory, QPointF, Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QTextLayout, QTextOption
 from PySide6.QtWidgets import QApplication
 
@@ -32,6 +33,7 @@ def load_fonts() -> None:
     """Qt has no fonts without an application, so this makes one, with no window, if there is none."""
     if QApplication.instance() is None:
         _own_application()
+    QLoggingCategory.setFilterRules("qt.text.font.db=false")  # it reports each fallback to another font
     for file in sorted(resource_path("fonts").glob("*.ttf")):
         if QFontDatabase.addApplicationFont(str(file)) < 0:
             QFontDatabase.addApplicationFontFromData(file.read_bytes())
@@ -47,7 +49,7 @@ class Face:
 
     @property
     def font(self) -> QFont:
-        return _font(self)
+        return _font(self, threading.get_ident())
 
     @property
     def height(self) -> float:
@@ -102,8 +104,9 @@ class Face:
             self.draw(painter, x, top + index * self.height, line, colour, align)
 
 
-@cache
-def _font(face: Face) -> QFont:
+@lru_cache(maxsize=256)
+def _font(face: Face, thread: int) -> QFont:
+    """Each `thread` gets its own, because a QFont holds on to one thread's glyphs."""
     load_fonts()
     font = QFont()
     # DejaVu has the mathematical signs that Noto lacks. Qt finds other scripts among the system's fonts.
