@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from benchmarks.harness import Row, duration, print_table
@@ -53,9 +54,22 @@ def use_scratch_home():
 
 
 def _launch() -> Row:
+    # Both programs get compiled bytecode, as installed ones have. The first pair of runs makes it.
+    environment = os.environ | {
+        "PYTHONDONTWRITEBYTECODE": "",
+        "PYTHONPYCACHEPREFIX": os.environ["TBGUI_HOME"],
+    }
+
     def seconds(script):
         started = time.perf_counter()
-        subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True, timeout=120, capture_output=True)
+        subprocess.run(
+            [sys.executable, "-c", script],
+            cwd=ROOT,
+            env=environment,
+            check=True,
+            timeout=120,
+            capture_output=True,
+        )
         return time.perf_counter() - started
 
     pairs = [(seconds(_BARE), seconds(_WORKBENCH)) for _ in range(6)][1:]
@@ -116,7 +130,7 @@ def _longest_stall(user, work, **options):
     timer.start()
     user.window.jobs.submit("benchmark", work, lambda _: None, user.window.show_problem, **options)
     user.wait()
-    return max(later - earlier for earlier, later in zip(beats, beats[1:], strict=False))
+    return max(later - earlier for earlier, later in pairwise(beats))
 
 
 def megabytes():

@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from types import TracebackType
 
@@ -12,7 +13,6 @@ from PySide6.QtGui import QGuiApplication, QIcon
 from PySide6.QtWidgets import QApplication
 
 from tbgui.gui import faults
-from tbgui.gui.settings import Settings
 from tbgui.gui.shell.language import use_language
 from tbgui.gui.window import Window
 from tbgui.paths import resource_path
@@ -60,7 +60,7 @@ def open_window(project: Project | None = None, path: Path | None = None, langua
     if parent.findChild(Collector) is None:
         Collector(parent)
     sys.setswitchinterval(SWITCH_INTERVAL)
-    use_language(language or Settings().get("language", ""))
+    use_language(language or None)
     window = Window(project, path)
     window.show()
     return window
@@ -76,13 +76,23 @@ def catch_faults(window: Window) -> None:
     sys.excepthook = show
 
 
-def main(project: Project | None = None, path: Path | None = None, language: str = "") -> int:
-    """Runs the window until it is closed. `path` is the file that `project` was read from, if any."""
+def main(
+    project: Project | None = None,
+    path: Path | None = None,
+    language: str = "",
+    first: Callable[[Window], object] | None = None,
+) -> int:
+    """Runs the window until it is closed.
+
+    `path` is the file that `project` was read from, if any. `first` is done once the window is up.
+    """
     faults.start_log()
     gc.disable()
     window = open_window(project, path, language)
     catch_faults(window)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     gc.freeze()  # what start-up made lives for ever, and scanning it would stall a drag
-    QTimer.singleShot(300, window, window.files.offer_recovery)
+    if first:
+        QTimer.singleShot(0, window, lambda: first(window))
+    QTimer.singleShot(600, window, window.files.offer_recovery)
     return application().exec()

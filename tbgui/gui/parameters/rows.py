@@ -81,8 +81,12 @@ class Rows(QAbstractTableModel):
         elif len(seen) > 100:
             self.dataChanged.emit(self.index(0, 0), self.index(len(self.names) - 1, RESET))
         else:
+            only_values = project.preset == before.preset and project.changes is before.changes
             for name, old in seen.items():
-                if self.row(name) != old:
+                unedited = project.values.get(name) is before.values.get(name) and old.refused is None
+                if only_values and unedited and name in project.base.parameters:
+                    self._rows[name] = old
+                elif self.row(name) != old:
                     self._touch(name)
 
     def keep_only(self, words: str) -> None:

@@ -3,13 +3,15 @@
 from PySide6.QtCore import QCoreApplication, QLibraryInfo, QLocale, QTranslator
 
 from tbgui import i18n
+from tbgui.gui.settings import Settings
 
 _qt_texts: QTranslator | None = None
 
 
-def use_language(chosen: str) -> None:
-    """Numbers follow the system's region, unless the user chose a language other than the system's."""
+def use_language(chosen: str | None = None) -> None:
+    """By default, that of the settings. Numbers follow the system's region, if the language is its own."""
     global _qt_texts
+    chosen = Settings().get("language", "") if chosen is None else chosen
     system, offered = QLocale.system(), i18n.languages()
     spoken = [tag.split("-")[0] for tag in system.uiLanguages()]
     code = chosen if chosen in offered else next((tag for tag in spoken if tag in offered), "en")

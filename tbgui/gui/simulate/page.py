@@ -1,41 +1,38 @@
 """The Simulate page: one run, redrawn at every edit."""
 
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Sequence
 from functools import partial
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.chart import Chart
 from tbgui.exhibits.document import Headline, Headlines, Paper, Report
-from tbgui.exhibits.run_charts import DETAIL, has_years, run_charts
+from tbgui.exhibits.run_charts import has_years, run_charts
 from tbgui.exhibits.run_summary import run_headlines
 from tbgui.exhibits.run_tables import time_course_table, yearly_table
 from tbgui.exhibits.table import Table
 from tbgui.gui.page import Page
 from tbgui.gui.simulate.addition import additions
 from tbgui.gui.simulate.controls import CHARTS, YEARLY, Controls
-from tbgui.gui.widgets.exhibit_view import ChartsView, ExhibitView, HeadlinesView
+from tbgui.gui.simulate.solving import Solution, solve
+from tbgui.gui.widgets.exhibit_view import ChartsView, ExhibitView
+from tbgui.gui.widgets.headlines import HeadlinesView
 from tbgui.gui.widgets.text import column, panel
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.problems import Notice
-from tbgui.progress import Progress
 from tbgui.project.project import Project
-from tbgui.simulation.run import Run, simulate
-
-QuickWork = Sequence[Callable[[Run], object] | None]
-
-
-def _solve(model: Model, quick: QuickWork, progress: Progress) -> tuple[Run, list[object]]:
-    run = simulate(model, detail=DETAIL, progress=progress)
-    return run, [work(run) if work else None for work in quick]
+from tbgui.simulation.run import Run
 
 
 class SimulatePage(Page):
     def build(self) -> QWidget:
         self.solved: Run | None = None  # the last run that went well
+        self._drawn: Run | None = None  # that run, or at start-up a sketch of it
         self._asked: Model | None = None
         self.additions = additions(self)
         self.headlines, self.charts, self.numbers = HeadlinesView(), ChartsView(), ExhibitView()
@@ -61,10 +58,12 @@ class SimulatePage(Page):
     def solve(self) -> None:
         self._asked = self.project.model
         quick = [each.quick_work(self.project) for each in self.additions]
-        self.run("solve", partial(_solve, self._asked, quick), self._show)
+        painted = None if self._drawn else threading.Event()
+        work = partial(solve, self._asked, quick, painted)
+        self.run("solve", work, self._show, on_partial=partial(self._show_sketch, painted))
 
     def redraw(self) -> None:
-        if (run := self.solved) is None:
+        if (run := self._drawn) is None:
             return
         self.controls.suit(run)
         self.headlines.set_headlines(Headlines((*self._added_headlines(), *run_headlines(run).items)))
@@ -104,8 +103,16 @@ class SimulatePage(Page):
 
         return self.solved and run_workbook(self.project, self.solved, self._charts(self.solved))
 
-    def _show(self, result: tuple[Run, list[object]]) -> None:
-        self.solved, results = result
+    def _show(self, solution: Solution) -> None:
+        self.solved = solution[0]
+        self._draw(solution)
+
+    def _show_sketch(self, painted: threading.Event, solution: Solution) -> None:
+        self._draw(solution)
+        QTimer.singleShot(30, painted.set)
+
+    def _draw(self, solution: Solution) -> None:
+        self._drawn, results = solution
         for each, own in zip(self.additions, results, strict=True):
             each.result = own
         self.redraw()

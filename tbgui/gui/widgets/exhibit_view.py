@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QMenu, QScrollArea, Q
 from tbgui.exhibits import document as blocks
 from tbgui.exhibits.chart import Chart
 from tbgui.exhibits.table import Table
+from tbgui.gui.widgets.headlines import HeadlinesView
 from tbgui.gui.widgets.owner import shell_of
 from tbgui.gui.widgets.table_view import TableView
-from tbgui.gui.widgets.text import Role, column, discard, label, row, set_look
+from tbgui.gui.widgets.text import Role, column, discard, label, set_look
 from tbgui.i18n import tr
 
 Exhibit = Chart | Table | blocks.Diagram | blocks.Equations
@@ -133,34 +134,6 @@ class ChartsView(QWidget):
             self._grid.setColumnStretch(index, int(index < min(count, columns)))
         for index in range(self._grid.rowCount()):
             self._grid.setRowStretch(index, int(index * columns < count))
-
-
-class HeadlinesView(QWidget):
-    """A row of figures in large type."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._row = row()
-        self._cards: list[tuple[QFrame, QLabel, QLabel, QLabel]] = []
-        self.setLayout(self._row)
-
-    def set_headlines(self, headlines: blocks.Headlines) -> None:
-        while len(self._cards) > len(headlines.items):
-            discard(self._cards.pop()[0])
-        while len(self._cards) < len(headlines.items):
-            card, texts = QFrame(), (label(role="small"), label(role="figure"), label(role="small"))
-            card.setProperty("look", "card")
-            card.setLayout(column(*texts, 1, spacing=0))
-            card.setContentsMargins(10, 5, 8, 5)
-            for text in texts:
-                text.setMinimumWidth(60)
-            self._row.addWidget(card, 1)
-            self._cards.append((card, *texts))
-        for (_, name, value, detail), item in zip(self._cards, headlines.items, strict=True):
-            name.setText(item.label)
-            value.setText(item.value)
-            set_look(value, "status", item.status)
-            _show(detail, item.detail)
 
 
 class CalloutView(QFrame):
