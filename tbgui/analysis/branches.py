@@ -161,11 +161,11 @@ def _described(
     for index in range(1, len(points)):
         pair, (before, after) = points[index - 1 : index + 1], rates[index - 1 : index + 1]
         if turns[index - 1] * turns[index] < -1e-18:
-            filled.append(curve.between(*pair, lambda point, tangent: tangent[-1]))
+            filled.append(curve.between(pair, lambda point, tangent: tangent[-1]))
             marks.append((len(filled) - 1, "fold"))
             stable.append(before <= 0)
         elif before * after < 0:
-            filled.append(curve.between(*pair, lambda point, tangent: leading(point[None])[0].real))
+            filled.append(curve.between(pair, lambda point, tangent: leading(point[None])[0].real))
             marks.append((len(filled) - 1, "hopf" if leading(filled[-1][None])[0].imag else "exchange"))
             stable.append(before < 0)
         filled.append(points[index])

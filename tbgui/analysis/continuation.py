@@ -117,13 +117,11 @@ class Curve:
         found = self.correct(feet[nearest], chords[nearest] / np.sqrt(squares[nearest]))
         return found is not None and bool(np.abs(found[0] - other).max() < 1e-5)
 
-    def between(
-        self, first: np.ndarray, second: np.ndarray, sign: Callable[[np.ndarray, np.ndarray], float]
-    ) -> np.ndarray:
+    def between(self, pair: np.ndarray, sign: Callable[[np.ndarray, np.ndarray], float]) -> np.ndarray:
         """The point between two neighbours at which `sign(point, tangent)` is zero."""
         from scipy.optimize import brentq
 
-        chord = second - first
+        first, chord = pair[0], pair[1] - pair[0]
         normal = chord / np.linalg.norm(chord)
 
         def at(share: float) -> tuple[np.ndarray, np.ndarray]:

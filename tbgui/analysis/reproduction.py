@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from tbgui.analysis import reasons
 from tbgui.analysis.disease_free import Healthy, Outcome, disease_free_states
 from tbgui.analysis.drain import drained_while_empty
-from tbgui.analysis.field import Field
+from tbgui.analysis.field import Field, changes_with_time
 from tbgui.analysis.frames import frame_of, keeps, settles_in_shares
 from tbgui.analysis.next_generation import Fault, Linearised
 from tbgui.model.definition import Model
@@ -22,6 +22,7 @@ class Reproduction:
     """What is None has its reason in `reasons`, under "r0", "r0_shares" or "disease_free"."""
 
     time: float
+    dated: bool  # whether another time would give other results
     shares: bool
     reasons: dict[str, Notice]
     r0: float | None = None
@@ -42,11 +43,11 @@ def reproduction(model: Model, time: float | None = None) -> Reproduction:
     """R₀ with the parameters as they are at `time`, by default the start. Quick enough to follow a slider."""
     time = model.span.start if time is None else float(time)
     field = Field.of(model, time)
-    frame = frame_of(field)
+    frame, dated = frame_of(field), changes_with_time(model)
 
     def lacking(notice: Notice, *more: str) -> Reproduction:
         keys = ["r0", *(["r0_shares"] if frame.shares else []), *more]
-        return Reproduction(time, frame.shares, dict.fromkeys(keys, notice))
+        return Reproduction(time, dated, frame.shares, dict.fromkeys(keys, notice))
 
     if not field.layout.infected.any():
         return lacking(reasons.no_infected(), "disease_free")
@@ -69,6 +70,7 @@ def reproduction(model: Model, time: float | None = None) -> Reproduction:
     smooth = fault != Fault.NO_DERIVATIVE
     return Reproduction(
         time,
+        dated,
         frame.shares,
         why,
         r0=None if fault else float(r0),

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -24,6 +25,9 @@ from tbgui.model.definition import Model
 from tbgui.problems import Failure, Notice, Problem, raise_any, shorten
 from tbgui.progress import SILENT, Progress
 
+if TYPE_CHECKING:
+    from tbgui.analysis.closed_form import ClosedForm
+
 
 @dataclass(frozen=True)
 class Total:
@@ -39,7 +43,6 @@ class Analysis:
 
     model: Model  # with each parameter held at its value at `time`
     time: float
-    dated: bool  # whether another time would give other results
     reproduction: Reproduction
     disease_free: Equilibrium | None
     endemic: tuple[Equilibrium, ...] | None  # least disease first
@@ -60,6 +63,17 @@ class Analysis:
     @property
     def r0_shares(self) -> float | None:
         return self.reproduction.r0_shares
+
+    @cached_property
+    def formulas(self) -> "ClosedForm":
+        """Worked out when first asked for, within a time limit, so that the numbers never wait for it."""
+        from tbgui.analysis.closed_form import closed_form
+
+        return closed_form(self.model, self.reproduction)
+
+    @property
+    def r0_formula(self) -> str | None:
+        return self.formulas.r0.text if self.formulas.r0 else None
 
     @property
     def bistable(self) -> bool:
@@ -83,7 +97,7 @@ def analyse(model: Model, time: float | None = None, progress: Progress = SILENT
     field = Field.of(model, time)
     if drains := drained_while_empty(field):
         raise Failure(*drains)
-    frame, found = frame_of(field), reproduction(model, time)
+    frame, found = frame_of(field), replace(reproduction(model, time), dated=dated)
     why, warnings = dict(found.reasons), list(found.warnings)
 
     disease_free, neutral = None, 0
@@ -109,13 +123,12 @@ def analyse(model: Model, time: float | None = None, progress: Progress = SILENT
         why["stable"] = Notice("undecided", message, tr("Change a value slightly, or look at a run."))
 
     sensitivity = sensitivity_indices(model, time, found.r0, progress.part(0.7, 1)) if found.r0 else None
-    if notice := _missing_indices(found, sensitivity):
+    if notice := missing_indices(found, sensitivity):
         why["sensitivity"] = notice
     totals = tuple(_totals(field, frame))
     return Analysis(
         model,
         time,
-        dated,
         found,
         disease_free,
         endemic,
@@ -137,7 +150,7 @@ def _totals(field: Field, frame: Frame) -> Iterator[Total]:
             yield Total(named, float(row @ start))
 
 
-def _missing_indices(found: Reproduction, indices: dict[str, float | None] | None) -> Notice | None:
+def missing_indices(found: Reproduction, indices: dict[str, float | None] | None) -> Notice | None:
     if found.r0 is None:
         return found.reasons["r0"]
     if indices is None:

@@ -240,7 +240,7 @@ def test_parameters_are_taken_at_the_stated_time(small):
     model = with_changes(model, [parse_change("beta*=0.5@10..20", model)])
     assert [analyse(model, time).r0 * 1.22 for time in (None, 10, 25)] == approx([3, 1.5, 3])
     assert analyse(model, 15).sensitivity["beta"] == approx(1)
-    assert analyse(model).dated and not analyse(small("open SIR")).dated
+    assert analyse(model).reproduction.dated and not analyse(small("open SIR")).reproduction.dated
 
 
 def test_a_hundred_compartments(small):

@@ -1,0 +1,60 @@
+"""What the analysis is drawn over, with defaults that follow from a model's flows and not from its values."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tbgui.analysis.field import Field
+from tbgui.analysis.sensitivity import acting_parameters
+from tbgui.model.definition import Model
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A name that is empty, or that the model lacks, stands for the default."""
+
+    time: float | None = None
+    branch: str = ""  # the parameter of the bifurcation diagram
+    low: float | None = None  # its range, in place of the slider's
+    high: float | None = None
+    height: str | None = None  # its compartment, or "" for all who are infected
+    map_across: str = ""
+    map_up: str = ""
+    phase_across: str = ""
+    phase_up: str = ""
+
+    def suited_to(self, model: Model) -> "Choices":
+        """With every default filled in. A name stays empty only if the model has too few."""
+        layout = Field.of(model).layout
+        output = model.outputs.get("prevalence")
+        ill = output.formula.text if output and output.formula.text in layout.names else ""
+        infected = [layout.names[index] for index in np.flatnonzero(layout.infected)]
+        worst = ill or next((name for name in reversed(infected) if name in model.counted), "")
+        parameters = acting_parameters(model)
+
+        def behind(nodes: list[int]) -> list[str]:
+            used = set(layout.tape.needed(nodes))
+            return [name for name in parameters if layout.system.constants[name] in used]
+
+        spreading = behind(layout.infections)
+        ending = behind([rate for flow, rate in zip(layout.flows, layout.rates, strict=True) if flow.source == worst])
+        sources = [flow.source for flow in layout.flows if flow.kind == "infection"]
+
+        def first(allowed: list[str], *wanted: str | None, but: str = "") -> str:
+            return next((name for name in (*wanted, *allowed) if name in allowed and name != but), "") or ""
+
+        names = list(layout.names)
+        branch = first(parameters, self.branch, *spreading)
+        across = first(parameters, self.map_across, *spreading)
+        up = first(names, self.phase_up, worst)
+        return replace(
+            self,
+            branch=branch,
+            low=self.low if branch == self.branch else None,
+            high=self.high if branch == self.branch else None,
+            height=self.height if self.height in ("", *names) else ill,
+            map_across=across,
+            map_up=first(parameters, self.map_up, *(name for name in ending if name not in spreading), but=across),
+            phase_across=first(names, self.phase_across, *sources, but=up),
+            phase_up=up,
+        )

@@ -1,0 +1,1 @@
+"""The Analyse page, and R₀ on the Simulate page."""
