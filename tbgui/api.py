@@ -15,6 +15,7 @@ from tbgui.simulation.run import Run
 from tbgui.simulation.runs import Runs
 
 if TYPE_CHECKING:
+    from tbgui.analysis.study import Analysis
     from tbgui.calibration.result import Fit
     from tbgui.planning.results import Results
 
@@ -24,6 +25,7 @@ __all__ = [
     "Problem",
     "Run",
     "Runs",
+    "analyse",
     "compare",
     "load",
     "read_data",
@@ -46,6 +48,13 @@ def simulate(
 ) -> Run:
     """One run. `values` are parameters or starting values; times default to the model's own."""
     return _run.simulate(model.with_values(values or {}).with_span(start, end, step))
+
+
+def analyse(model: Model, values: Mapping[str, float] | None = None, at: float | None = None) -> "Analysis":
+    """R₀, equilibria, stability and sensitivity, with the parameters as they are `at` a time or the start."""
+    from tbgui.analysis import study
+
+    return study.analyse(model.with_values(values or {}), at)
 
 
 def simulate_many(

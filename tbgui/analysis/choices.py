@@ -37,7 +37,9 @@ class Choices:
             return [name for name in parameters if layout.system.constants[name] in used]
 
         spreading = behind(layout.infections)
-        ending = behind([rate for flow, rate in zip(layout.flows, layout.rates, strict=True) if flow.source == worst])
+        ending = behind(
+            [rate for flow, rate in zip(layout.flows, layout.rates, strict=True) if flow.source == worst]
+        )
         sources = [flow.source for flow in layout.flows if flow.kind == "infection"]
 
         def first(allowed: list[str], *wanted: str | None, but: str = "") -> str:
@@ -54,7 +56,9 @@ class Choices:
             high=self.high if branch == self.branch else None,
             height=self.height if self.height in ("", *names) else ill,
             map_across=across,
-            map_up=first(parameters, self.map_up, *(name for name in ending if name not in spreading), but=across),
+            map_up=first(
+                parameters, self.map_up, *(name for name in ending if name not in spreading), but=across
+            ),
             phase_across=first(names, self.phase_across, *sources, but=up),
             phase_up=up,
         )

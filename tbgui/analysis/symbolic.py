@@ -158,7 +158,7 @@ def to_tree(expression: Any) -> Tree:
     if (expression.is_Number or expression.is_NumberSymbol) and expression.is_finite:
         return Number(float(expression))
     if expression.is_Add:
-        terms = sorted(expression.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+        terms = sorted(expression.as_ordered_terms(), key=_is_negative)
         return Apply("+", tuple(map(to_tree, terms)))
     if expression.is_Mul or expression.is_Pow:
         return _product(expression)
@@ -176,11 +176,17 @@ def to_tree(expression: Any) -> Tree:
 def _product(expression: Any) -> Tree:
     number, rest = expression.as_coeff_Mul()
     sides: tuple[list[Tree], list[Tree]] = ([], [])
-    for factor in rest.as_ordered_factors():
+    factors = rest.as_ordered_factors()
+    bases = [factor.base if factor.is_Pow and factor.exp == -1 else factor for factor in factors]
+    differences = [base for base in bases if base.is_Add and any(map(_is_negative, base.args))]
+    turned = [base for base in differences if _reads_backwards(base)]
+    if differences and number * (-1) ** len(turned) < 0:  # the longest difference takes the minus sign
+        turned = list({*turned} ^ {max(differences, key=sympy.count_ops)})
+    for factor in factors:
         base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
         below = bool(exponent.is_Number and exponent < 0)
         exponent = -exponent if below else exponent
-        if base.is_Add and exponent == 1 and _reads_backwards(base):
+        if exponent == 1 and base in turned:
             base, number = -base, -number
         tree = to_tree(base)
         if exponent == sympy.S.Half:
@@ -201,8 +207,12 @@ def _product(expression: Any) -> Tree:
     return Apply("neg", (tree,)) if number < 0 else tree
 
 
+def _is_negative(term: Any) -> bool:
+    return bool(term.as_coeff_Mul()[0] < 0)
+
+
 def _reads_backwards(total: Any) -> bool:
     """Whether a sum is like p − 1, which people write as −(1 − p)."""
     terms = sorted(total.args, key=lambda term: len(term.free_symbols))
     simplest = [term for term in terms if len(term.free_symbols) == len(terms[0].free_symbols)]
-    return all(term.could_extract_minus_sign() for term in simplest)
+    return all(map(_is_negative, simplest))

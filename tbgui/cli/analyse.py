@@ -43,7 +43,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--bifurcation", metavar="NAME", help=tr("follow the equilibria as this parameter changes"))
     add("--low", metavar="VALUE", help=tr("the lowest value of that parameter"))
     add("--high", metavar="VALUE", help=tr("the highest value of that parameter"))
-    add("--height", metavar="NAME", help=tr("the compartment that the PDF's bifurcation diagram shows, or all"))
+    add(
+        "--height",
+        metavar="NAME",
+        help=tr("the compartment that the PDF's bifurcation diagram shows, or all"),
+    )
     add("--map", metavar="NAME", nargs=2, help=tr("the two parameters of the PDF's map of R₀"))
     add("--phase", metavar="NAME", nargs=2, help=tr("the two compartments of the PDF's phase plane"))
 
@@ -68,7 +72,10 @@ def run(arguments: argparse.Namespace) -> None:
         return "\n\n".join([model.title, *filter(None, map(_text, [*blocks, Callout.of(caveats)]))])
 
     deliver(
-        (STANDARD_OUTPUT if arguments.json else None, lambda: json_bytes(_json(analysis, diagram, arguments))),
+        (
+            STANDARD_OUTPUT if arguments.json else None,
+            lambda: json_bytes(_json(analysis, diagram, arguments)),
+        ),
         *([(arguments.pdf, lambda: pdf_of(report))] if report else []),
         otherwise=summary,
     )
@@ -137,7 +144,11 @@ def _json(analysis: Analysis, diagram: Bifurcation | None, arguments: argparse.N
                 for each in diagram.landmarks
             ],
             "branches": [
-                {"values": each.values, "states": dict(zip(names, each.states, strict=True)), "stable": each.stable}
+                {
+                    "values": each.values,
+                    "states": dict(zip(names, each.states, strict=True)),
+                    "stable": each.stable,
+                }
                 for each in diagram.branches
             ],
         }

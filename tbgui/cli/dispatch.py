@@ -20,6 +20,7 @@ from tbgui.progress import Cancelled
 COMMANDS = {
     "models": mark("List the built-in models."),
     "run": mark("Simulate a model."),
+    "analyse": mark("Find R₀, the equilibria, their stability and what moves them."),
     "compare": mark("Compare scenarios with the baseline, and write a brief."),
     "data": mark("Show what a data file is read as."),
     "convert": mark("Write a model or project in another format."),

@@ -2,10 +2,12 @@
 
 import argparse
 
+from tbgui.analysis.reproduction import reproduction
 from tbgui.cli.output import add_pdf, deliver, paper, pdf_of, progress_line, warn_all, xlsx_of
 from tbgui.cli.source import add_source, open_project
 from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.csv_file import csv_bytes
+from tbgui.exhibits.reproduction import r0_headline, r0_sentences, reproduction_blocks
 from tbgui.exhibits.run_charts import DETAIL, has_years
 from tbgui.exhibits.run_report import run_report, run_workbook
 from tbgui.exhibits.run_summary import run_findings
@@ -43,12 +45,21 @@ def run(arguments: argparse.Namespace) -> None:
 
     def summary() -> str:
         general = [str(notice) for notice in caveats if notice.code in ("illustrative", "as-printed")]
-        return "\n".join([project.model.title, *(f"  {line}" for line in (*run_findings(solved), *general))])
+        numbers = r0_sentences(solved.model, reproduction(solved.model)) if solved.model.infected else []
+        lines = (*run_findings(solved), *numbers, *general)
+        return "\n".join([project.model.title, *(f"  {line}" for line in lines)])
+
+    def report() -> bytes:
+        found = reproduction(solved.model)
+        headlines = [r0_headline(found)] if solved.model.infected else []
+        return pdf_of(
+            run_report(project, solved, paper(arguments), reproduction_blocks(solved, found), headlines)
+        )
 
     deliver(
         (arguments.csv, lambda: csv_bytes(time_course_table(solved), arguments.excel)),
         (arguments.yearly, lambda: csv_bytes(yearly_table(solved), arguments.excel)),
-        (arguments.pdf, lambda: pdf_of(run_report(project, solved, paper(arguments)))),
+        (arguments.pdf, report),
         (arguments.xlsx, lambda: xlsx_of(run_workbook(project, solved))),
         otherwise=summary,
     )

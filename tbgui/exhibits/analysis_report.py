@@ -71,9 +71,15 @@ def map_part(model: Model, choices: Choices, progress: Progress = SILENT) -> Blo
     choices = choices.suited_to(model)
     if not choices.map_up:
         return _says(tr("A map needs two parameters."))
-    if found.r0 is None and found.reasons["r0"].code in ("no-infected", "no-infection-flow", "drained-while-empty"):
+    if found.r0 is None and found.reasons["r0"].code in (
+        "no-infected",
+        "no-infection-flow",
+        "drained-while-empty",
+    ):
         return (Callout.of([found.reasons["r0"]]),)
-    surface = r0_map(model, found.time, choices.map_across, choices.map_up, shares=found.shares, progress=progress)
+    surface = r0_map(
+        model, found.time, choices.map_across, choices.map_up, shares=found.shares, progress=progress
+    )
     if not found.shares:
         return (map_chart(model, surface),)
     return (ChartGrid((map_chart(model, surface), map_chart(model, surface, shares=True))),)
@@ -112,7 +118,9 @@ def structure_part(model: Model, choices: Choices, progress: Progress = SILENT) 
     return flow_diagram(model), model_equations(model)
 
 
-def analysis_report(project: Project, choices: Choices, paper: Paper = "A4", progress: Progress = SILENT) -> Report:
+def analysis_report(
+    project: Project, choices: Choices, paper: Paper = "A4", progress: Progress = SILENT
+) -> Report:
     model = project.model
     parts: list[tuple[str, str, Part]] = [
         ("summary", "", summary_part),
@@ -130,7 +138,9 @@ def analysis_report(project: Project, choices: Choices, paper: Paper = "A4", pro
         if not all(isinstance(block, Callout) for block in blocks):
             sections.append(Section(title, blocks, name=name))
     time = model.span.start if choices.time is None else choices.time
-    repeat = repeat_section(project, [(tr("Time of the analysis"), format_time(time))], "analyse", _options(choices, model))
+    repeat = repeat_section(
+        project, [(tr("Time of the analysis"), format_time(time))], "analyse", _options(choices, model)
+    )
     return Report(
         model.title,
         (*sections, model_section(model, *structure_part(model, choices)), values_section(model), repeat),

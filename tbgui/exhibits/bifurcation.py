@@ -47,13 +47,24 @@ def bifurcation_chart(model: Model, diagram: Bifurcation, compartment: str) -> C
     def height(states: np.ndarray) -> np.ndarray:
         return states[layout.names.index(compartment)] if compartment else disease_in(layout, states)
 
-    marks: list[Mark] = [Marker(model.parameters[name].value, tr("Present value"), dash="dotted", reach=False)]
+    marks: list[Mark] = [
+        Marker(model.parameters[name].value, tr("Present value"), dash="dotted", reach=False)
+    ]
     for branch in diagram.branches:
         for part, stable in _stretches(branch):
             x, y = branch.values[part], height(branch.states[:, part])
             if np.isfinite(y).sum() > 1:
                 label = tr("Stable") if stable else tr("Unstable")
-                marks.append(Line(x, y, label, colour=int(not stable), dash="solid" if stable else "dashed", weight="thick"))
+                marks.append(
+                    Line(
+                        x,
+                        y,
+                        label,
+                        colour=int(not stable),
+                        dash="solid" if stable else "dashed",
+                        weight="thick",
+                    )
+                )
     for kind, (label, shape) in _LANDMARKS.items():
         if own := [each for each in diagram.landmarks if each.kind == kind]:
             heights = [float(height(each.state)) for each in own]
@@ -86,9 +97,13 @@ def bifurcation_sentences(model: Model, diagram: Bifurcation) -> Iterator[str]:
         elif each.kind == "fold":
             yield tr("At {name} = {value} two equilibria with TB meet and vanish.", **words)
         elif each.kind == "hopf":
-            yield tr("At {name} = {value} there is a Hopf point, near which TB can come in lasting waves.", **words)
+            yield tr(
+                "At {name} = {value} there is a Hopf point, near which TB can come in lasting waves.", **words
+            )
         else:
-            yield tr("At {name} = {value} a branch changes its stability, as when another strain invades.", **words)
+            yield tr(
+                "At {name} = {value} a branch changes its stability, as when another strain invades.", **words
+            )
     if diagram.persists_below is not None:
         number = ratio_text(diagram.persists_below)
         if diagram.shares:
@@ -108,8 +123,12 @@ def phase_chart(analysis: Analysis, plane: PhasePlane) -> Chart:
     for stable, label in ((True, tr("Stable")), (False, tr("Unstable")), (None, tr("Undecided"))):
         if states := [each.state for each in every if each.stable is stable]:
             x, y = ([state[name] for state in states] for name in (plane.across, plane.up))
-            marks.append(Points(x, y, label, hollow=not stable, shape="cross" if stable is None else "circle"))
-    caption = tr("Each line is a run with the parameters held. Filled circles draw runs in; hollow ones do not.")
+            marks.append(
+                Points(x, y, label, hollow=not stable, shape="cross" if stable is None else "circle")
+            )
+    caption = tr(
+        "Each line is a run with the parameters held. Filled circles draw runs in; hollow ones do not."
+    )
     if not plane.exact:
         caption += " " + tr("The other compartments are not shown, so lines may seem to cross.")
     return Chart(

@@ -24,7 +24,11 @@ def named(model: Model, name: str) -> str:
 def _verdict(equilibrium: Equilibrium) -> Cell:
     if equilibrium.stable is None:
         return Cell("undecided", text=tr("Undecided"), status="muted")
-    return Cell("stable", text=tr("Stable"), strong=True) if equilibrium.stable else Cell("unstable", text=tr("Unstable"))
+    return (
+        Cell("stable", text=tr("Stable"), strong=True)
+        if equilibrium.stable
+        else Cell("unstable", text=tr("Unstable"))
+    )
 
 
 def _columns(analysis: Analysis) -> list[tuple[str, str, Equilibrium]]:
@@ -51,7 +55,12 @@ def equilibrium_tables(analysis: Analysis) -> Iterator[Table]:
         rows: list[list[Entry]] = [[tr("Stability"), *map(_verdict, states)]]
         for name in states[0].state:
             own = shown if model.compartments[name].counted else Format("count", 4)
-            rows.append([Cell(name, text=named(model, name)), *(Cell(each.state[name], format=own) for each in states)])
+            rows.append(
+                [
+                    Cell(name, text=named(model, name)),
+                    *(Cell(each.state[name], format=own) for each in states),
+                ]
+            )
         heads = tuple(Column(heading, name, shown) for heading, name, _ in columns)
         yield Table(
             tr("Equilibria, as shares of the population") if shares else tr("Equilibria"),
@@ -66,7 +75,9 @@ def equilibrium_tables(analysis: Analysis) -> Iterator[Table]:
                 tr("Eigenvalues"),
                 (Column(tr("Rank"), "rank"), *heads),
                 [[str(rank + 1), *(_eigenvalue(each, rank) for each in states)] for rank in range(count)],
-                caption=tr("A state is stable if every real part is negative. An imaginary part means oscillation."),
+                caption=tr(
+                    "A state is stable if every real part is negative. An imaginary part means oscillation."
+                ),
                 note=face_note(model),
                 name="eigenvalues",
             )
@@ -89,7 +100,9 @@ def equilibrium_sentences(analysis: Analysis) -> Iterator[str]:
     if healthy and healthy.stable:
         yield tr("The disease-free state is stable: a few cases brought in would die out.")
     elif healthy and healthy.stable is False and (analysis.reproduction.threshold or 2) < 1:
-        yield tr("The disease-free state is unstable even without TB: the population itself does not stay there.")
+        yield tr(
+            "The disease-free state is unstable even without TB: the population itself does not stay there."
+        )
     elif healthy and healthy.stable is False:
         yield tr("The disease-free state is unstable: a few cases brought in would multiply.")
     if endemic is None:
@@ -97,7 +110,9 @@ def equilibrium_sentences(analysis: Analysis) -> Iterator[str]:
     if not endemic:
         yield tr("No equilibrium with TB was found.")
     elif len(endemic) > 1:
-        yield trn("There is {count} equilibrium with TB.", "There are {count} equilibria with TB.", len(endemic))
+        yield trn(
+            "There is {count} equilibrium with TB.", "There are {count} equilibria with TB.", len(endemic)
+        )
     for each in endemic[:MOST_COLUMNS]:
         share = _infected_share(analysis.model, each)
         words = {"share": "" if share is None else format_percent(share)}
@@ -108,11 +123,14 @@ def equilibrium_sentences(analysis: Analysis) -> Iterator[str]:
         elif each.stable is False and each.spirals:
             yield tr("One equilibrium is unstable and runs spiral away from it, so TB may come in waves.")
         elif each.stable is False and share:
-            yield tr("The equilibrium with {share} of people infected is unstable: runs move away from it.", **words)
+            yield tr(
+                "The equilibrium with {share} of people infected is unstable: runs move away from it.",
+                **words,
+            )
     if analysis.bistable:
         yield tr(
-            "Being below the threshold is not enough to end TB here. It cannot take hold from a few cases, but "
-            "once it is common it stays, as happens after a backward bifurcation."
+            "Being below the threshold is not enough to end TB here. It cannot take hold from a few cases, "
+            "but once it is common it stays, as happens after a backward bifurcation."
         )
 
 
@@ -122,8 +140,8 @@ def _total_sentence(model: Model, total: Total) -> str:
         for name, weight in total.weights.items()
     ]
     return tr(
-        "The total {total} is conserved. States are those with its starting value, {value}, and its eigenvalue "
-        "is left out.",
+        "The total {total} is conserved. States are those with its starting value, {value}, and its "
+        "eigenvalue is left out.",
         total=" + ".join(terms if len(terms) <= 8 else [*terms[:3], "…", terms[-1]]).replace("+ -", "− "),
         value=format_number(total.value, 6, whole=True),
     )
@@ -133,7 +151,9 @@ def method_notes(analysis: Analysis) -> Iterator[str]:
     """What a reader must know to read the states."""
     model = analysis.model
     if analysis.frame == "shares":
-        yield tr("Only the shares of this population settle, so states and eigenvalues are those of the shares.")
+        yield tr(
+            "Only the shares of this population settle, so states and eigenvalues are those of the shares."
+        )
     yield from (_total_sentence(model, total) for total in analysis.conserved[:10])
     if analysis.many_disease_free:
         yield tr(

@@ -33,12 +33,16 @@ def formula_blocks(model: Model, found: Reproduction, form: "ClosedForm | None")
     blocks: list[Block] = [
         Paragraph(
             tr(
-                "R₀ is the spectral radius of FV⁻¹ at the disease-free state. F holds the new infections that "
-                "each infected compartment causes, and V every other way into and out of them."
+                "R₀ is the spectral radius of FV⁻¹ at the disease-free state. F holds the new infections "
+                "that each infected compartment causes, and V every other way into and out of them."
             )
         )
     ]
-    blocks += [Paragraph(tr("Working out the formula…"), "small")] if form is None else _algebra(model, form, infected)
+    blocks += (
+        [Paragraph(tr("Working out the formula…"), "small")]
+        if form is None
+        else _algebra(model, form, infected)
+    )
     if len(infected) <= MOST_ROWS:
         blocks.append(_numbers(model, tr("F, new infections"), "F", found.new, infected))
         blocks.append(_numbers(model, tr("V, other flows"), "V", found.transfers, infected))
@@ -73,10 +77,15 @@ def _algebra(model: Model, form: "ClosedForm", infected: list[str]) -> Iterator[
             "Rows and columns are in the order {names}. A star marks a disease-free value.",
             names=", ".join(map(model.symbol, infected)),
         )
-        yield Equations(tuple(line for line, _ in lines), text=tuple(text for _, text in lines), caption=caption)
+        yield Equations(
+            tuple(line for line, _ in lines), text=tuple(text for _, text in lines), caption=caption
+        )
 
 
 def _numbers(model: Model, title: str, name: str, matrix: np.ndarray, infected: list[str]) -> Table:
-    columns = (Column("", "compartment"), *(Column(model.symbol(own), own, Format("number", 4)) for own in infected))
+    columns = (
+        Column("", "compartment"),
+        *(Column(model.symbol(own), own, Format("number", 4)) for own in infected),
+    )
     rows = [[model.symbol(own), *row] for own, row in zip(infected, matrix.tolist(), strict=True)]
     return Table(title, columns, rows, note=face_note(model), name=name)

@@ -42,7 +42,9 @@ def index_sentence(model: Model, indices: Indices) -> str:
         return tr("No small change of one parameter moves R₀.")
     words = {"name": named(model, name), "change": format_number(abs(index))}
     if index > 0:
-        return tr("No parameter moves R₀ more than {name}: a rise of 1% in it raises R₀ by {change}%.", **words)
+        return tr(
+            "No parameter moves R₀ more than {name}: a rise of 1% in it raises R₀ by {change}%.", **words
+        )
     return tr("No parameter moves R₀ more than {name}: a rise of 1% in it lowers R₀ by {change}%.", **words)
 
 

@@ -23,7 +23,9 @@ def ratio_text(number: float | None) -> str:
 
 
 def r0_headline(found: Reproduction) -> Headline:
-    label = tr("R₀ at t = {time}", time=format_time(found.time)) if found.dated else tr("Reproduction number R₀")
+    label = (
+        tr("R₀ at t = {time}", time=format_time(found.time)) if found.dated else tr("Reproduction number R₀")
+    )
     if found.r0 is None:
         return Headline(label, ratio_text(None), tr("Cannot be given"), "muted")
     threshold = found.r0 if found.threshold is None else found.threshold
@@ -43,14 +45,20 @@ def r0_sentences(model: Model, found: Reproduction) -> list[str]:
     if abs(found.r0 - 1) < KNIFE_EDGE:
         sentences = [tr("R₀ is exactly 1: where TB is rare, each infection just replaces itself.")]
     elif found.r0 > 1:
-        sentences = [tr("R₀ is {r0}: where TB is rare, each infection leads to more than one, and cases grow.", r0=r0)]
+        sentences = [
+            tr("R₀ is {r0}: where TB is rare, each infection leads to more than one, and cases grow.", r0=r0)
+        ]
     else:
-        sentences = [tr("R₀ is {r0}: where TB is rare, each infection leads to fewer than one, and cases fall.", r0=r0)]
+        sentences = [
+            tr("R₀ is {r0}: where TB is rare, each infection leads to fewer than one, and cases fall.", r0=r0)
+        ]
     if found.r0_shares is not None and found.growth is not None:
         sentences += _share_sentences(found.r0, found.r0_shares, found.growth * model.year_length)
     if found.dated:
         time = format_time(found.time)
-        sentences.append(tr("The model changes with time, and is taken as it stands at t = {time}.", time=time))
+        sentences.append(
+            tr("The model changes with time, and is taken as it stands at t = {time}.", time=time)
+        )
     return sentences
 
 
@@ -60,14 +68,14 @@ def _share_sentences(r0: float, r0_shares: float, growth: float) -> list[str]:
         return [tr("Births equal deaths, so the share of people with TB has the same threshold.")]
     if growth > 0:
         pace = tr(
-            "Without TB the population grows by {growth} a year, so the share of people with TB has its own "
-            "threshold number, {number}.",
+            "Without TB the population grows by {growth} a year, so the share of people with TB has its "
+            "own threshold number, {number}.",
             **words,
         )
     else:
         pace = tr(
-            "Without TB the population shrinks by {growth} a year, so the share of people with TB has its own "
-            "threshold number, {number}.",
+            "Without TB the population shrinks by {growth} a year, so the share of people with TB has its "
+            "own threshold number, {number}.",
             **words,
         )
     if r0 > 1 > r0_shares:
@@ -99,8 +107,8 @@ def reproduction_blocks(run: Run, found: Reproduction) -> tuple[Block, ...]:
     blocks: list[Block] = [Paragraph(" ".join(r0_sentences(run.model, found)))]
     if has_effective_number(found):
         meaning = tr(
-            "The effective reproduction number allows for the people who are already infected or protected at "
-            "each moment. While it stays above 1 infection grows, and while it stays below 1 infection wanes."
+            "The effective reproduction number allows for the people who are already infected or protected "
+            "at each moment. Infection grows while it stays above 1, and wanes while it stays below."
         )
         blocks += [effective_chart(run), Paragraph(meaning, "small")]
     return (Section(tr("Reproduction numbers"), tuple(blocks), name="reproduction"),)

@@ -26,6 +26,12 @@ def _simulate() -> type[Page]:
     return SimulatePage
 
 
+def _analyse() -> type[Page]:
+    from tbgui.gui.analyse.page import AnalysePage
+
+    return AnalysePage
+
+
 def _plan() -> type[Page]:
     from tbgui.gui.plan.page import PlanPage
 
@@ -35,6 +41,7 @@ def _plan() -> type[Page]:
 # In the order: simulate, analyse, uncertainty, data, plan, model.
 PAGES = (
     PageEntry("simulate", mark("Simulate"), _simulate, "simulate"),
+    PageEntry("analyse", mark("Analyse"), _analyse, "analyse"),
     PageEntry("plan", mark("Plan"), _plan, "plan"),
 )  # fmt: skip
 

@@ -20,6 +20,7 @@ CHECKS = (
     "engine:many_runs",
     "models:project_file",
     "models:sobol_sampling",
+    "analysis:r0_and_equilibria",
     "data:data_files",
     "window:window_and_exports",
     "window:worker_process",

@@ -10,8 +10,7 @@ from tbgui.cli.self_test.expect import expect, expect_close
 def r0_and_equilibria(folder: Path) -> str:
     model = api.load("ethiopia")
     found, value = api.analyse(model), {name: part.value for name, part in model.parameters.items()}
-    # Both from the paper's own formulas.
-    r0 = 2.209956464283783
+    r0 = 2.209956464283783  # from the paper's own formula, as is the endemic state
     expect_close(found.r0, r0, "R0 of ethiopia")
     active = [each.state["I"] for each in found.endemic or ()]
     expect(len(active) == 1, f"ethiopia has {len(active)} endemic states")

@@ -9,7 +9,12 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from tbgui.analysis.reproduction import Reproduction, reproduction
 from tbgui.exhibits.chart import Chart
 from tbgui.exhibits.document import Block, Headline
-from tbgui.exhibits.reproduction import effective_chart, has_effective_number, r0_headline, reproduction_blocks
+from tbgui.exhibits.reproduction import (
+    effective_chart,
+    has_effective_number,
+    r0_headline,
+    reproduction_blocks,
+)
 from tbgui.exhibits.run_charts import RunView
 from tbgui.gui.simulate.addition import Addition
 from tbgui.gui.widgets.text import tooltip

@@ -27,7 +27,9 @@ class AnalysePage(Page):
         self._flows = self.project.model.flows
         self.r0 = label(role="heading", wrap=False)
         self._time = NumberField(tr("Time of the analysis"), self._choose_time, time=True, optional=True)
-        self._dating = panel(row(label(tr("Take the parameters as they are at"), buddy=self._time), self._time))
+        self._dating = panel(
+            row(label(tr("Take the parameters as they are at"), buddy=self._time), self._time)
+        )
         self.tabs = tabs(self)
         self._book = QTabWidget()
         self._book.setDocumentMode(True)

@@ -32,7 +32,9 @@ JOB = "tab"
 class Tab(QWidget):
     """Shows the blocks that `part` makes of the model. Charts that come alone fill the tab."""
 
-    def __init__(self, page: "AnalysePage", name: str, title: str, part: parts.Part, *, process: bool = True) -> None:
+    def __init__(
+        self, page: "AnalysePage", name: str, title: str, part: parts.Part, *, process: bool = True
+    ) -> None:
         super().__init__()
         self.page, self.name, self.title = page, name, title
         self.blocks: Sequence[Block] = ()
@@ -128,7 +130,9 @@ class BifurcationTab(Tab):
         _offer(self._height, model, ["", *Field.of(model).layout.names], choices.height)
         if choices.branch:
             usual = plot_range(frozen(model, self.page.time), choices.branch)
-            for field, own, default in zip((self._low, self._high), (choices.low, choices.high), usual, strict=True):
+            for field, own, default in zip(
+                (self._low, self._high), (choices.low, choices.high), usual, strict=True
+            ):
                 field.unit, field.time_unit = model.unit(choices.branch), model.time_unit
                 field.set_value(default if own is None else own)
 
@@ -140,7 +144,9 @@ class PhaseTab(Tab):
 
     def suit(self, model: Model, choices: Choices) -> None:
         names = Field.of(model).layout.names
-        _offer(self._across, model, [name for name in names if name != choices.phase_up], choices.phase_across)
+        _offer(
+            self._across, model, [name for name in names if name != choices.phase_up], choices.phase_across
+        )
         _offer(self._up, model, names, choices.phase_up)
 
 

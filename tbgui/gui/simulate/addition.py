@@ -50,4 +50,6 @@ class Addition:
 
 
 def additions(page: "SimulatePage") -> list[Addition]:
-    return []
+    from tbgui.gui.analyse.addition import ReproductionNumbers
+
+    return [ReproductionNumbers(page)]
