@@ -132,7 +132,15 @@ class DataSet:
             hint = tr("Choose another place, or add a file that has its data.")
             raise Problem(Notice("no-data", message, hint), *self._notices_about(place))
         kept, conflicts = one_for_each_indicator(found)
-        return PlaceData(place, name, kept, (*self._notices_about(place), *conflicts))
+        adopted = [
+            Notice(
+                "assumed-place",
+                tr("“{file}” names no place, and was taken for {place}.", file=file, place=name),
+            )
+            for file in dict.fromkeys(series.source for series in self.series if series.place == UNNAMED)
+            if place in self.names
+        ]
+        return PlaceData(place, name, kept, (*conflicts, *adopted, *self._notices_about(place)))
 
     def settled(self) -> "DataSet":
         """With one series for each place and indicator."""

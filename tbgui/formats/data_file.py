@@ -13,11 +13,8 @@ from tbgui.formats.series.reading import Choices, read_series
 from tbgui.formats.series.wording import is_total
 from tbgui.formats.sheets import as_text, read_sheets
 from tbgui.i18n import tr
-from tbgui.paths import program_folder, resource_path
+from tbgui.formats.data_sources import example_path
 from tbgui.problems import Notice, raise_any
-
-EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
-WHO_DOWNLOADS = "https://www.who.int/teams/global-programme-on-tuberculosis-and-lung-health/data"
 
 
 def read_data_file(path: Path, indicator: str | None = None, decimal: str = "") -> DataSet:
@@ -48,25 +45,9 @@ def read_for_place(
     return data.settled()
 
 
-def example_path() -> Path:
-    return resource_path("data", "synthetic-example.csv")
-
-
 def example_data() -> DataSet:
     """An invented country, marked as synthetic."""
     return read_data_file(example_path())
-
-
-def offered_files() -> list[Path]:
-    """The files in a `data` folder beside the program, so that one USB stick can carry both."""
-    folder = program_folder()
-    # On macOS the executable is three folders down, inside the application.
-    folder = folder.parents[2] if folder.match("*.app/Contents/MacOS") else folder
-    try:
-        found = sorted((folder / "data").iterdir())
-    except OSError:
-        return []
-    return [path for path in found if path.suffix.lower() in EXTENSIONS and path.name[0] not in ".~"]
 
 
 def series_csv(series: Sequence[Series]) -> bytes:

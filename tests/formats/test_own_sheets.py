@@ -63,7 +63,8 @@ TWO_YEARS = [
     'Year,Cases notified\n2019,"1,200"\n2020,"1,100"',
     "Ano\tCasos novos\n2020\t1'100\n2019\t1'200",
     "Notified,Year\n1200,2019\n1100,2020",
-    "TB programme report\nPrinted:,2021-03-04\n\nYear,Notified\n2019,1200\n2020,1100\nTotal,2300\n\nSource: NTP, 2021",
+    "TB programme report\nPrinted:,2021-03-04\n\nYear,Notified\n2019,1200\n2020,1100\nTotal,2300\n\n"
+    "Source: NTP, 2021",
     "Prepared by,NTP\nVersion,3\n\nYear,Notified\n2019,1200\n\n2020,1100\n,2300",
     ",,\n,Year,Notified\n,2019,1200\n,2020,1100",
     "No.,Year,Notified\n1,2019,1200\n2,2020,1100",
@@ -82,8 +83,10 @@ TWO_YEARS = [
     ",Notified cases,,\nYear,Male,Female,Total\n2019,700,500,1200\n2020,600,500,1100",
     "Year,Notified cases,,\n,Pulmonary,Extrapulmonary,Total\n2019,700,500,1200\n2020,600,500,1100",
     "Year,Sex,Notified\n2019,M,700\n2019,F,500\n2020,M,600\n2020,F,500",
-    "Year,Age group,Notified\n2019,0-14,200\n2019,15+,1000\n2019,All ages,1200\n2020,0-14,9\n2020,All ages,1100",
-    "Year,Presumptive cases,MDR-TB cases,New and relapse cases notified,Target\n2019,9000,4,1200,5\n2020,8000,5,1100,5",
+    "Year,Age group,Notified\n2019,0-14,200\n2019,15+,1000\n2019,All ages,1200\n2020,0-14,9\n"
+    "2020,All ages,1100",
+    "Year,Presumptive cases,MDR-TB cases,New and relapse cases notified,Target\n2019,9000,4,1200,5\n"
+    "2020,8000,5,1100,5",
     "Year,Notified,Comments\n2019,1200,\n2020,1100,COVID-19",
     "Date,Notified\n2019-12-31,1200\n2020-12-31,1100",
     "Date,Notified\n01/07/2019,1200\n01/07/2020,1100",
@@ -98,9 +101,12 @@ TWO_YEARS = [
     "Year,Notified\n2019,1200\n2020,1100\n2021*,900\n* January to September only",
     "Year,Notified,Note\n2019,1200,\n2020,1100,\n2021,900,partial year",
     "Indicator,2019,2020,2021*\nNotified,1200,1100,900\n*Jusqu'au 30 septembre",
-    "Year,Q1,Q2,Q3,Q4,Total notified\n2019,300,300,300,300,1200\n2020,300,300,300,200,1100\n2021,300,300,,,600",
-    "Cas notifiés\nTrimestre;2019;2020;2021\nT1;300;300;1\nT2;300;300;1\nT3;300;300;-\nT4;300;200;-\nTotal;1200;1100;2",
-    "Year,Quarter,Notified\n2019,1,300\n,2,300\n,3,300\n,4,300\n,Total,1200\n2020,I,300\n,II,300\n,III,300\n,IV,200",
+    "Year,Q1,Q2,Q3,Q4,Total notified\n2019,300,300,300,300,1200\n2020,300,300,300,200,1100\n"
+    "2021,300,300,,,600",
+    "Cas notifiés\nTrimestre;2019;2020;2021\nT1;300;300;1\nT2;300;300;1\nT3;300;300;-\n"
+    "T4;300;200;-\nTotal;1200;1100;2",
+    "Year,Quarter,Notified\n2019,1,300\n,2,300\n,3,300\n,4,300\n,Total,1200\n2020,I,300\n,II,300\n"
+    ",III,300\n,IV,200",
     ",2019,,,,2020,,,\n,Q1,Q2,Q3,Q4,Q1,Q2,Q3,Q4\nNotified,300,300,300,300,300,300,300,200",
     "Period,Notified\n2019,\nQ1,300\nQ2,300\nQ3,300\nQ4,300\n2020,\nQ1,300\nQ2,300\nQ3,300\nQ4,200",
     "Año;Semestre;Notificados\n2019;1;600\n2019;2;600\n2020;1;600\n2020;2;500",
@@ -181,7 +187,8 @@ def test_weeks():
         "Year,North,South\n,Notified,Notified\n2019,10,20\n2020,11,21",
         "District,Notified cases,\n,2019,2020\nNorth,10,11\nSouth,20,21",
         "District,Code,notified_2019,notified_2020\nNorth,NO,10,11\nSouth,SO,20,21",
-        "Country,District,Year,Notified\nKenya,North,2019,10\nKenya,North,2020,11\nKenya,South,2019,20\nKenya,South,2020,21",
+        "Country,District,Year,Notified\nKenya,North,2019,10\nKenya,North,2020,11\n"
+        "Kenya,South,2019,20\nKenya,South,2020,21",
         "Year,Notified\nNorth,\n2019,10\n2020,11\nSouth,\n2019,20\n2020,21",
         "Region,Notified\n2019,\nNorth,10\nSouth,20\n2020,\nNorth,11\nSouth,21",
         "North\nYear,Notified\n2019,10\n2020,11\n\nSouth\nYear,Notified\n2019,20\n2020,21",

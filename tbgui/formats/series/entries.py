@@ -21,7 +21,7 @@ _SOME_UNITS = "35"  # WHO's code for provisional figures that do not cover the w
 
 
 class Row(NamedTuple):
-    index: int
+    number: int  # on the sheet, from 0
     place: str
     label: str
     side: str  # `low` or `high`, where a row holds bounds
@@ -85,7 +85,7 @@ class Listing:
                 joined: dict[tuple[Period | None, ...], Period | None] = {}
                 wanted[own].append((column, self.column_places.get(column.place), low, high, joined))
         for row in self.rows:
-            line = lines[row.index]
+            line = lines[row.number]
             width = len(line)
             for column, place, low, high, joined in wanted.get(row.label, ()):
                 if column.index < width and (cell := line[column.index]) != "":
@@ -315,7 +315,7 @@ def _placed(
         iso_codes=code is not None and bool(layout.publisher or re.search("iso|country", fold(code.heading))),
     )
     names = {place: name or code for (name, code), place in reversed(found.items())}
-    rows = [Row(row.index, found[pair], *row[2:]) for row, pair in zip(rows, written, strict=True)]
+    rows = [Row(row.number, found[pair], *row[2:]) for row, pair in zip(rows, written, strict=True)]
     if not layout.having("period") and any(row.periods for row in rows):  # years head the sections
         layout = replace(layout, columns=(Column(0, "", "period"), *layout.columns))
         rows = [row for row in rows if row.periods]

@@ -158,7 +158,7 @@ def _best(found: dict[str, Meaning], layout: Layout) -> dict[str, Meaning]:
     rivals = defaultdict(list)
     for label, meaning in found.items():
         rivals[meaning.indicator].append(label)
-    best = {}
+    best: dict[str, Meaning] = {}
     for indicator, labels in rivals.items():
         top = max((found[label].rank, not found[label].part) for label in labels)
         labels = [label for label in labels if (found[label].rank, not found[label].part) == top]

@@ -16,11 +16,11 @@ from tbgui.problems import Notice, Problem
 
 
 class Period(NamedTuple):
-    """Part `index` of the `parts` of a year. A heading such as `March` has no year."""
+    """Part `number` of the `parts` of a year. A heading such as `March` has no year."""
 
     year: int | None
     parts: int = 1
-    index: int = 1
+    number: int = 1
     partial: bool = False  # says of itself that it is not complete
     fiscal: bool = False
 
@@ -66,7 +66,8 @@ _FILLER = re.compile(
 )
 _PARTIAL = re.compile(
     r"\b(partial\w*|partiel\w*|parcia\w+|part year|incomplet\w*|ytd|to date|so far|en cours|"
-    r"(first|1st|premier|1er|primer|primeiro|1o) (half|quarter|semestre|trimestre)|[hs]1|[qt]1 (\w+ )?[qt][23]|"
+    r"(first|1st|premier|1er|primer|primeiro|1o) (half|quarter|semestre|trimestre)|"
+    r"[hs]1|[qt]1 (\w+ )?[qt][23]|"
     r"[qt]1 (only|seulement)|"
     r"([1-9]|1[01]|three|six|nine|trois|neuf|tres|seis|nueve|nove) (\w+ )?(months|mois|meses)|"
     r"([1-3]|two|three|deux|trois|dos|tres|dois) (\w+ )?(quarters|trimestres))\b"
@@ -191,7 +192,7 @@ def periods_of(cells: Collection[Cell], unit: str, place: str) -> dict[Cell, Per
     dashed = [cell for cell in cells if _TWO_YEARS.fullmatch(cell_text(cell))]
     if unit != "month" and all(_fiscal_year(cell_text(cell)) for cell in dashed):  # 2011/12 is no December
         found |= {cell: Period(_fiscal_year(cell_text(cell)), fiscal=True) for cell in dashed}
-    if unit == "quarter" and all(period.index <= 4 for period in found.values()):  # 2020-3 is no March
+    if unit == "quarter" and all(period.number <= 4 for period in found.values()):  # 2020-3 is no March
         numbered = [cell for cell in found if re.fullmatch(r"\d{4}\W?0?\d", cell_text(cell))]
         found |= {cell: found[cell]._replace(parts=4) for cell in numbered}
     dates = _dates(cells, place)

@@ -151,8 +151,8 @@ def _data_set(sheets: Sequence[Sheet], tables: Sequence[TableReading], choices: 
     for table in good:
         assert table.listing
         names = table.listing.names | names
-        for indicator, readings in _readings(table, table.listing, choices.decimal):
-            for reading in readings:
+        for indicator, stream in _readings(table, table.listing, choices.decimal):
+            for reading in stream:
                 found[captions.get(table, reading.place), indicator].append(reading)
         origins = dict.fromkeys(found, table) | origins
         notices += table.layout.notices
@@ -192,7 +192,7 @@ def _readings(table: TableReading, listing: Listing, decimal: str) -> Iterator[t
     @cache
     def proved() -> NumberStyle | None:
         block, columns = table.layout.block, table.layout.having(*FIGURE_ROLES)
-        cells = {block.cell(row.index, column.index) for row in listing.rows for column in columns}
+        cells = {block.cell(row.number, column.index) for row in listing.rows for column in columns}
         return number_style(numerals_in(cells))
 
     style = {".": POINT, ",": COMMA}.get(decimal)

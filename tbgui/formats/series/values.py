@@ -61,7 +61,7 @@ def readings_of(
         if figure is None or note in ("<", ">") or not 0 <= figure.value <= most or figure.percent > is_share:
             if not is_blank(cell):
                 text = note * (note in ("<", ">")) + cell_text(cell)
-                layout.notices.append(_unread(text, meaning, period, sheet.place(row.index), place))
+                layout.notices.append(_unread(text, meaning, period, sheet.place(row.number), place))
             continue
         value, low, high, _, mark = figure
         if end := figures[lower]:
@@ -76,7 +76,7 @@ def readings_of(
             period = period._replace(partial=True)
         if scale != 1:
             value, low, high = (float(f"{number * scale:.15g}") for number in (value, low, high))
-        yield Reading(place, period, part, value, low, high, sheet, row.index, note)
+        yield Reading(place, period, part, value, low, high, sheet, row.number, note)
 
 
 def _unread(text: str, meaning: Meaning, period: Period, where: str, place: str) -> Notice:

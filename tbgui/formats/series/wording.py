@@ -88,8 +88,8 @@ _BOUNDS = {
     "high": _any(r"hi high upper ub ucl uci ul max maximum sup superieure? superior haute? alt[oa]"),
 }
 _INTERVAL = _any(
-    r"ci ui ic ic95 ci95 95(?:_percent)? interval\w* range bounds? bornes? limites? limit confi\w+ uncertainty "
-    "incertitude fourchette"
+    r"ci ui ic ic95 ci95 95(?:_percent)? interval\w* range bounds? bornes? limites? limit confi\w+ "
+    "uncertainty incertitude fourchette"
 )
 _TOTAL_ROW = re.compile(r"(grand |sub ?|sous )?tota(l|ls|les|ux|is)\b.*|.* total|all|tous|todos|ensemble|sum")
 
@@ -104,8 +104,8 @@ _HEADING_WORDS = {
     "indicator": r"(indicators?|indicateurs?|indicador(es)?|series|serie|variable|measure|mesure|metric|"
     r"vaccine|antigen|data ?(element)?|donnees|dx|item)( ?(name|code|id))?",
     "detail": r"units?|unite|unidade?|sex[eo]?|gender|genre|genero|age( groups?)?|(groupe|tranche) d age|edad|"
-    r"idade|faixa etaria|grupo de edad|(\w+ )?(type|tipo|categor(y|ie|ia))( de \w+| of \w+)?|forme?s?|forma|"
-    r"disease|maladie|sector|secteur|statistic|bound|dim[123]|category option combo",
+    r"idade|faixa etaria|grupo de edad|(\w+ )?(type|tipo|categor(y|ie|ia))( de \w+| of \w+)?|"
+    r"forme?s?|forma|disease|maladie|sector|secteur|statistic|bound|dim[123]|category option combo",
     "province": r"(name of |nom (de la |du ))?(health )?(provinces?|provincias?|states?|etats?|estados?|uf|"
     r"districts?|distritos?|county|counties|departe?a?ment[o]?s?|municip\w+|prefectures?|lga|woreda|commune|"
     r"wilaya|oblast|city|ville)( \w+){0,2}",
@@ -117,7 +117,8 @@ _HEADING_WORDS = {
 }
 _HEADINGS = {role: re.compile(pattern) for role, pattern in _HEADING_WORDS.items()}
 SUBNATIONAL = _any(
-    r"states? provinc\w+ districts? distrito county region regiao estado uf municip\w+ city hospital departe?a?mento?"
+    r"states? provinc\w+ districts? distrito county region regiao estado uf "
+    r"municip\w+ city hospital departe?a?mento?"
 )
 
 
@@ -164,10 +165,10 @@ def describe(text: str) -> Wording:
     cases, reported, estimated, hiv, percent = map(take, (_CASES, _REPORTED, _ESTIMATED, _HIV, _PERCENT))
     cases, count = cases or has_cases, take(_COUNT)
     take(_RATE)
-    if hiv and families in ([], ["prevalence"], ["incidence"]) and (percent or families == ["prevalence"]):
-        if cases or about_tb or not families:
-            families, hiv = ["hiv_share"], False
-            take(_any(r"positi\w+ among parmi entre co_?infec\w+"))
+    is_share = (percent and families in ([], ["incidence"])) or families == ["prevalence"]
+    if hiv and is_share and (cases or about_tb or not families):
+        families, hiv = ["hiv_share"], False
+        take(_any(r"positi\w+ among parmi entre co_?infec\w+ who are qui sont"))
     if len(families) > 1 and "population" in families:
         families.remove("population")
     if len(families) > 1 and "notifications" in families and families[0] != "treatment_success":

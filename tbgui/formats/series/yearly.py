@@ -167,7 +167,7 @@ def _year(
         typical = statistics.median([triple[0] for triple in pieces if triple[0]] or [0])
         while last and pieces and pieces[-1][0] == 0 and typical >= _NEVER_ZERO_ABOVE:
             pieces.pop()
-        complete = {period.index for period, triple in found.items() if period.parts == size and triple}
+        complete = {period.number for period, triple in found.items() if period.parts == size and triple}
         if len(pieces) >= size and complete >= set(range(1, size + 1)) and (total := _sum(pieces)):
             if stated and not math.isclose(stated[0], total[0], rel_tol=1e-9):
                 message = tr(
