@@ -9,11 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from tbgui.calibration.data import DataSet, Series, combine
+from tbgui.formats.data_sources import example_path
 from tbgui.formats.series.reading import Choices, read_series
 from tbgui.formats.series.wording import is_total
 from tbgui.formats.sheets import as_text, read_sheets
 from tbgui.i18n import tr
-from tbgui.formats.data_sources import example_path
 from tbgui.problems import Notice, raise_any
 
 

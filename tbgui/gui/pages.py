@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from tbgui.formats.data_sources import EXTENSIONS
 from tbgui.gui.page import Page
 from tbgui.i18n import mark
 
@@ -32,6 +33,18 @@ def _analyse() -> type[Page]:
     return AnalysePage
 
 
+def _data() -> type[Page]:
+    from tbgui.gui.data_fit.page import DataFitPage
+
+    return DataFitPage
+
+
+def _offer_data(shell: "Window") -> None:
+    from tbgui.gui.data_fit.offer import offer_data
+
+    offer_data(shell)
+
+
 def _plan() -> type[Page]:
     from tbgui.gui.plan.page import PlanPage
 
@@ -42,9 +55,10 @@ def _plan() -> type[Page]:
 PAGES = (
     PageEntry("simulate", mark("Simulate"), _simulate, "simulate"),
     PageEntry("analyse", mark("Analyse"), _analyse, "analyse"),
+    PageEntry("data", mark("Data and fit"), _data, "data", EXTENSIONS),
     PageEntry("plan", mark("Plan"), _plan, "plan"),
 )  # fmt: skip
 
 # Each is called once the window's first plot is up, and again whenever its widgets are made anew.
 # They add what belongs to no one page, such as the guided path. Like a loader, each imports on first use.
-STARTERS: tuple[Callable[["Window"], None], ...] = ()
+STARTERS: tuple[Callable[["Window"], None], ...] = (_offer_data,)
