@@ -7,6 +7,7 @@ from typing import Any
 
 from tbgui.model.definition import POPULATION, TIME, Model, clock_name
 from tbgui.model.formula import KEYWORDS, Formula
+from tbgui.model.interventions import ADDED, COVERAGE, EFFECT, EXTRA, PRESENT, Intervention
 from tbgui.model.tree import Name, Tree, substitute
 
 
@@ -43,6 +44,7 @@ def renamed(model: Model, names: Mapping[str, str]) -> Model:
 
     trees: dict[str, Tree] = {old: Name(name) for old, name in names.items()}
     clock = clock_name({new(name) for name in declared_names(model) if model.defines(name)}.__contains__)
+    plans = {key: _in_intervention(plan, names) for key, plan in model.interventions.items()}
     model = _in_formulas(model, trees | ({model.clock: Name(clock)} if clock != model.clock else {}))
     return replace(
         model,
@@ -58,6 +60,7 @@ def renamed(model: Model, names: Mapping[str, str]) -> Model:
         presets={
             label: replace(preset, values=keyed(preset.values)) for label, preset in model.presets.items()
         },
+        interventions=plans,
         reported=tuple(map(new, model.reported)),
         calibration=replace(
             calibration := model.calibration,
@@ -69,6 +72,16 @@ def renamed(model: Model, names: Mapping[str, str]) -> Model:
                 for name, free in calibration.free.items()
             },
         ),
+    )
+
+
+def _in_intervention(plan: Intervention, names: Mapping[str, str]) -> Intervention:
+    trees: dict[str, Tree] = {old + ADDED: Name(names[old] + ADDED) for old in plan.sets if old in names}
+    trees |= {old: Name(new) for old, new in names.items() if old not in (COVERAGE, PRESENT, EXTRA, EFFECT)}
+    plan = _in_formulas(plan, trees)
+    effect = replace(plan.effect, parameter=names.get(plan.effect.parameter, plan.effect.parameter))
+    return replace(
+        plan, effect=effect, sets={names.get(name, name): value for name, value in plan.sets.items()}
     )
 
 

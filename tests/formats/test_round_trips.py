@@ -1,4 +1,6 @@
 import re
+import shutil
+import subprocess
 from dataclasses import replace
 
 import libsbml
@@ -8,12 +10,15 @@ import roadrunner
 
 from tbgui import api
 from tbgui.formats.equations.reader import read_equations
+from tbgui.formats.equations.tex_document import tex_document
 from tbgui.formats.equations.writer import equations_text
 from tbgui.formats.sbml.reader import model_from_sbml
 from tbgui.formats.sbml.writer import sbml_text
 from tbgui.model.file import model_from_text
 from tbgui.model.library import builtin, builtin_ids
 from tbgui.model.records import to_plain
+from tbgui.model.renaming import respelled
+from tbgui.model.validation import check_model
 
 AWKWARD = """
 format = 1
@@ -158,3 +163,44 @@ def test_convert_goes_through_every_format(tmp_path, cli):
         source = tmp_path / name
     assert len(api.load(source).changes) == 3
     assert api.load(source).flows == builtin("quarantine").flows
+
+
+def test_the_infected_of_imported_sbml_are_marked_by_an_option(tmp_path, cli):
+    path = tmp_path / "bare.xml"
+    path.write_text(re.sub("(?s)<annotation>.*</annotation>", "", sbml_text(builtin("ethiopia"))))
+    result = cli("convert", path, tmp_path / "marked.toml", "--infected", "E, I")
+    assert (result.status, "Mark L as infected" in result.err) == (0, True)
+    for model in (api.load(tmp_path / "marked.toml"), api.load(path, infected=["E", "I"])):
+        assert [(flow.source, flow.target) for flow in model.flows if flow.kind == "infection"] == [
+            ("S", "E")
+        ]
+    assert cli("convert", path, "-", "--infected", "Z").status == 2
+
+
+def test_a_model_renamed_throughout_is_valid_and_runs_the_same():
+    for model in models().values():
+        other, names = respelled(model, lambda name: name if name in (*model.outputs, "N") else f"my_{name}")
+        assert not check_model(other)
+        first, second = (api.simulate(m, end=m.span.start + 10) for m in (model, other))
+        assert second.states == pytest.approx(first.states, rel=1e-9)
+        assert not set(names) & {*other.parameters, *other.define}
+
+
+def test_latex_keeps_users_text_as_text_and_tells_of_changes_over_time():
+    warnings = []
+    model = replace(models()["settled"], description=r"\input{secret} 100% β₁ 結核")
+    text = tex_document(model, warnings.append)
+    assert r"\textbackslash{}input\{secret\} 100\% \ensuremath{\beta}1 ??" in text
+    assert all(
+        words in text for words in (r"\frac{dS}{dt} &", "run-in", "smooth curve", "At 4.3", "From 6.1")
+    )
+    assert [notice.code for notice in warnings] == ["unprintable"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.parametrize("name", ["bcg-vaccination-printed", "settled"])
+def test_latex_compiles(tmp_path, name):
+    (tmp_path / "model.tex").write_text(tex_document(models()[name]), encoding="utf-8")
+    result = subprocess.run(["pdflatex", "-halt-on-error", "model.tex"], cwd=tmp_path, capture_output=True)
+    assert result.returncode == 0, result.stdout[-1500:]

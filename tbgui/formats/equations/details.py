@@ -8,14 +8,14 @@ from dataclasses import replace
 from typing import Any
 
 from tbgui.formats.equations.flows import with_infected
-from tbgui.formats.equations.terms import total
+from tbgui.formats.latex import derivative_trees
 from tbgui.i18n import tr
 from tbgui.model import toml_text
 from tbgui.model.definition import Model
-from tbgui.model.formula import parse
+from tbgui.model.formula import Formula, parse
 from tbgui.model.parts import USER
 from tbgui.model.records import Reader, to_plain
-from tbgui.model.tree import Apply, Name, Tree, to_text
+from tbgui.model.tree import Name, Tree, to_text
 from tbgui.model.validation import check_model
 from tbgui.problems import Notice, Problem, raise_any, shorten
 
@@ -23,14 +23,9 @@ _VALUES = {"compartments": "initial", "parameters": "value"}
 
 
 def net_rates(model: Model) -> dict[str, Tree]:
-    """Each compartment's rate of change: its gains, then its losses."""
-    parts: dict[str | None, list[Tree]] = {name: [] for name in (None, *model.compartments)}
-    rates = [Name(flow.name) if flow.name else flow.rate.tree for flow in model.all_flows]
-    for flow, rate in zip(model.all_flows, rates, strict=True):
-        parts.get(flow.target, []).append(rate)
-    for flow, rate in zip(model.all_flows, rates, strict=True):
-        parts.get(flow.source, []).append(Apply("neg", (rate,)))
-    return {name: total(parts[name]) for name in model.compartments}
+    """Each compartment's rate of change, in which a flow that has a name goes by it."""
+    flows = (replace(flow, rate=Formula.of(Name(flow.name))) if flow.name else flow for flow in model.flows)
+    return derivative_trees(replace(model, flows=tuple(flows)))
 
 
 def write_details(model: Model) -> str:
@@ -63,7 +58,9 @@ def with_details(
     full = reader.read(Model, _merged(model, details, notes))
     raise_any(reader.notices)
     named = {flow.name: flow.rate for flow in full.flows if flow.name}
-    written = {name: _text(tree) for name, tree in net_rates(full).items()}
+    ends = {end for flow in full.flows for end in (flow.source, flow.target)}
+    is_known = ends <= {None, *full.compartments}
+    written = {name: _text(tree) for name, tree in net_rates(full).items()} if is_known else {}
     agree = written == {name: _text(tree) for name, tree in rates.items()} and all(
         model.defines(name) and name not in rates and _text(rate.tree) == _text(_tree(model, name))
         for name, rate in named.items()

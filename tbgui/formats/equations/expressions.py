@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from tbgui.formats.equations.reading import at_line, fault
-from tbgui.formats.equations.statements import Statement
+from tbgui.formats.equations.statements import Statement, too_long
 from tbgui.formats.equations.words import Vocabulary
 from tbgui.i18n import tr
 from tbgui.model.definition import POPULATION, TIME
@@ -132,8 +132,7 @@ class _Rewriter:
             inner = self.group(_CLOSING[bracket[1]], depth + 1)
             names.append(_OTHER_FUNCTIONS.get(function[0], function[0] + "({x})").format(x=inner))
             if len(names[-1]) > 100_000:
-                message = tr("The formula is longer than the limit of 20,000 characters.")
-                raise fault(self.line, message, tr("Make the model smaller."), "limit")
+                raise too_long(self.line)
         elif bracket:
             names[-1] = self._without_arguments(names[-1])
         return [_Piece(name, joined=index > 0) for index, name in enumerate(names)]

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbgui.formats.equations.terms import Algebra, Term, compartments_behind, summands
-from tbgui.model.definition import POPULATION, TIME, Model
+from tbgui.formats.equations.terms import Algebra, Term, compartments_behind, summands, total
+from tbgui.model.definition import POPULATION, Model
 from tbgui.model.system import formula_order
 from tbgui.model.tape import NUMPY_OPERATIONS
 from tbgui.model.tree import Apply, Name, Number, Tree, walk
@@ -51,17 +51,19 @@ def find_transfers(model: Model, rates: Mapping[str, Tree]) -> list[Transfer]:
     """Transfers whose balance is `rates`. The `model` has the names and values, and needs no flows."""
     definitions = {name: model.formulas[name].tree for name in formula_order(model.formulas)}
     needs = compartments_behind(model.compartments, definitions, model.defines(POPULATION))
-    totals = {name for name, tree in definitions.items() if _is_total(tree, model.compartments)}
+    totals = dict.fromkeys(name for name, tree in definitions.items() if _is_total(tree, model.compartments))
     signed = {
         name for name in definitions if name in needs and min(s for s, _ in summands(definitions[name])) < 0
     }
+    sums = {name: definitions[name] for name in totals}
+    sums |= {} if model.defines(POPULATION) else {POPULATION: total([Name(name) for name in model.counted])}
     best: _Matcher | None = None
     # Definitions keep their names unless looking into them pairs up more terms.
-    levels = [signed, signed | (definitions.keys() - needs.keys()), definitions.keys() - totals]
+    levels = [signed, signed | (definitions.keys() - needs.keys()), definitions.keys() - totals.keys()]
     for index, level in enumerate(levels):
         if index and level == levels[index - 1]:
             continue
-        algebra = Algebra(needs, {name: tree for name, tree in definitions.items() if name in level})
+        algebra = Algebra(needs, {name: tree for name, tree in definitions.items() if name in level}, sums)
         matcher = _Matcher(model, definitions, algebra, rates, totals)
         best = matcher if best is None or matcher.doubts < best.doubts else best
         if not best.doubts:
@@ -100,7 +102,9 @@ class _Matcher:
         totals: Collection[str],
     ) -> None:
         self.model, self.algebra, self.totals = model, algebra, {POPULATION, *totals}
-        self.values = {TIME: model.span.first} | {name: p.value for name, p in model.parameters.items()}
+        self.values = {model.clock: model.span.first} | {
+            name: p.value for name, p in model.parameters.items()
+        }
         for name, tree in definitions.items():
             self.values[name] = evaluate(tree, self.values)
         self.transfers: list[Transfer] = []
@@ -232,6 +236,8 @@ class _Matcher:
         sizes = np.array(
             [[evaluate(self.algebra.tree(share), point) for point in points] for share in shares]
         )
+        if not np.isfinite(sizes).all():
+            return []
         # A running total may repeat one of the shares.
         for spare in (None, *range(len(parts) - 1, -1, -1)):
             if np.abs(sizes.sum(axis=0) - (0 if spare is None else sizes[spare]) - 1).max() < 1e-14:
@@ -251,10 +257,11 @@ class _Matcher:
                 yield part
 
     def _close(self, gains: list[_Entry], losses: list[_Entry]) -> None:
-        for entry in (entry for entry in (*gains, *losses) if entry.is_open):
+        entries = [(entry, side is gains) for side in (gains, losses) for entry in side if entry.is_open]
+        for entry, is_gain in entries:
             name, people = entry.compartment, self.algebra.people_in(entry.term)
             part, rate = self.model.compartments[name], self.algebra.tree(entry.term)
-            if entry in gains:
+            if is_gain:
                 usual = people.keys() <= self.totals or (people == {name: 1} and not part.infected)
                 self.transfers.append(Transfer(None, name, rate, entry.part_of, usual or not part.counted))
             else:

@@ -22,7 +22,7 @@ from tbgui.model.definition import FORMAT, POPULATION, Model, clock_name
 from tbgui.model.parts import USER, Compartment, Output, Parameter
 from tbgui.model.records import MAX_NOTICES
 from tbgui.model.tree import Name, Number, Tree, walk
-from tbgui.model.validation import check_model, check_sizes
+from tbgui.model.validation import check_model
 from tbgui.numerals import NumberStyle
 from tbgui.problems import Notice, Problem, raise_any, shorten, suggest
 
@@ -68,10 +68,6 @@ class _Reader:
         if not self.compartments:
             message = tr("There is no differential equation in this text.")
             raise Problem(Notice("empty-model", message, tr("Write one as dS/dt = … or S' = ….")))
-        numbers = sum(
-            s.kind == "value" and s.text[:1].isdigit() and " " not in s.text for s in script.statements
-        )
-        raise_any(check_sizes({"parameters": numbers}))
         declared = [*self.lines, *(name for name in self.given if not name.endswith("(0)"))]
         self.clock = clock_name(declared.__contains__)
         self.vocabulary = Vocabulary(declared, self.clock, answers)
@@ -160,7 +156,7 @@ class _Reader:
             return []
         others = [name for name in rates if name != POPULATION]
         everyone = total([Name(name) for name in others])
-        algebra = Algebra(compartments_behind(others, {}, own_population=True), {POPULATION: everyone})
+        algebra = Algebra(compartments_behind(others, {}, own_population=True), {POPULATION: everyone}, {})
         parts = [
             (sign if name != POPULATION else -sign, part)
             for name in rates

@@ -69,19 +69,22 @@ def read_script(text: str) -> Script:
     script = Script()
     faults: list[Notice] = []
     script.details = "\n".join(line[len(DETAIL) :] if line.startswith(DETAIL) else "" for line in lines)
-    rates = 0
+    sizes = {"compartments": 0, "parameters": 0}
     for number, line in _joined(lines):
         try:
             for statement in _statements(_without_lists(line, number, script), number, script.notes):
                 script.statements.append(statement)
-                rates += statement.kind == "rate"
-                if len(script.statements) > MAX_STATEMENTS:
+                sizes["compartments"] += statement.kind == "rate"
+                sizes["parameters"] += statement.kind == "value" and not re.search(
+                    r"[^\W\deE]", statement.text
+                )
+                if len(script.statements) > MAX_STATEMENTS or any(check_sizes(sizes)):
                     break
         except Problem as problem:
             faults += problem.notices
-        raise_any(check_sizes({"compartments": rates}))
+        raise_any(check_sizes(sizes))
         if len(script.statements) > MAX_STATEMENTS:
-            message = tr("There are more than the limit of 5,000 parameters or 20,000 equations and values.")
+            message = tr("There are more than the limit of 20,000 equations and values.")
             raise Problem(Notice("limit", message, tr("Make the model smaller.")))
         if len(faults) >= MAX_NOTICES:
             break
@@ -107,6 +110,8 @@ def _joined(lines: list[str]) -> Iterator[tuple[int, str]]:
                 held, depth = [], 0
             first = first if held else number
             held.append(part)
+            if 2 * len(held) > MAX_LENGTH:
+                raise too_long(first)
             depth += sum(map(part.count, "([")) - sum(map(part.count, ")]"))
     if held:
         yield first, " ".join(held)
@@ -135,14 +140,14 @@ def _statements(line: str, number: int, notes: list[Notice]) -> Iterator[Stateme
             raise _not_a_statement(line, number)
         if waiting and before.strip():
             body = _body(before, number, notes)
-            yield from (replace(head, text=body) for head in waiting)
+            yield from (_with_body(head, body) for head in waiting)
             waiting = []
         if (waiting and waiting[-1].kind == "rate") or len(waiting) > 500:
             raise _not_a_statement(line, number)
         waiting.append(statement)
     if waiting:
         body = _body(line[position:], number, notes)
-        yield from (replace(head, text=body) for head in waiting)
+        yield from (_with_body(head, body) for head in waiting)
     elif not _LEAD_IN.fullmatch(line):
         raise _not_a_statement(line, number)
 
@@ -162,17 +167,29 @@ def _head(text: str, number: int) -> tuple[str, Statement]:
 
 def _body(text: str, number: int, notes: list[Notice]) -> str:
     if len(text) > MAX_LENGTH:
-        message = tr("The formula is longer than the limit of 20,000 characters.")
-        raise fault(number, message, tr("Give names to its parts, each on a line of its own."), "limit")
+        raise too_long(number)
     text = re.sub(
         r" (?:and|where|with)$", "", text.strip(" ,;.") if text.strip()[:1] != "." else text.strip()
     )
     text = text.rstrip(" ,;.")
-    if label := re.search(rf"(?<=[\w)\]}},;.]) ({_LABEL})$", text):
+    if label := re.search(rf"(?:(?<=[\w)\]}},;.]) |(?<=[.,]))({_LABEL})$", text):
         text = text[: label.start()].rstrip(" ,;.")
         message = tr("{label} was read as the number of the equation, and left out.", label=label[1])
         notes.append(at_line(number, "equation-number", message, tr("If it is a factor, write * before it.")))
     return text
+
+
+def _with_body(head: Statement, body: str) -> Statement:
+    """In S(0) = 990 > 0 and in β = 0.5 ≥ 0, the inequality is a remark and no part of the value."""
+    remark = re.search(r" ?>=? ?0$", body)
+    if remark and (head.kind == "start" or re.fullmatch(r"[-+0-9eE.,/ ]+", body[: remark.start()])):
+        body = body[: remark.start()]
+    return replace(head, text=body)
+
+
+def too_long(number: int) -> Problem:
+    message = tr("The formula is longer than the limit of 20,000 characters.")
+    return fault(number, message, tr("Give names to its parts, each on a line of its own."), "limit")
 
 
 def _not_a_statement(text: str, number: int) -> Problem:

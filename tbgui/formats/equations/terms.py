@@ -46,10 +46,16 @@ class Term:
 
 
 class Algebra:
-    """`needs` gives the compartments behind each name. Definitions in `opened` are looked into."""
+    """`needs` gives the compartments behind each name. Definitions in `opened` are looked into.
 
-    def __init__(self, needs: Mapping[str, frozenset[str]], opened: Mapping[str, Tree]) -> None:
+    `sums` are named totals such as N, which are the same factor whether named or written out.
+    """
+
+    def __init__(
+        self, needs: Mapping[str, frozenset[str]], opened: Mapping[str, Tree], sums: Mapping[str, Tree]
+    ) -> None:
         self.needs = needs
+        self._sums = {_key(tree): name for name, tree in sums.items() if len(summands(tree)) > 1}
         self.factors: dict[str, Tree] = {}
         self.states: dict[str, frozenset[str]] = {}
         self._work = 0
@@ -129,6 +135,8 @@ class Algebra:
 
     def whole(self, tree: Tree) -> Term:
         key = _key(tree)
+        if key in self._sums:
+            key, tree = self._sums[key], Name(self._sums[key])
         if key not in self.factors:
             self.factors[key] = tree
             self.states[key] = needed(tree, self.needs)

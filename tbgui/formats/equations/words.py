@@ -98,7 +98,9 @@ class Vocabulary:
             ends = range(len(word), likely.end() - 1, -1)
             end = next((end for end in ends if to_ascii(word[position:end]) in self.known), likely.end())
             piece, position = word[position:end], end
-            if to_ascii(piece) in self.known or to_ascii(piece) in GREEK or piece == word:
+            # Alone, a short word is a name, unless it ends as `ke` does, in one that is known.
+            is_name = piece == word and not (len(word) <= 3 and word[-1] in self.declared)
+            if to_ascii(piece) in self.known or to_ascii(piece) in GREEK or is_name:
                 names.append(to_ascii(piece))
             elif readings := self._readings(piece, loose=False):
                 names += readings[0]

@@ -39,4 +39,5 @@ def equations_text(model: Model, warn: Callable[[Notice], None] = lambda notice:
 
 
 def _text(scalar: Scalar) -> str:
-    return to_text(scalar.tree if isinstance(scalar, Formula) else Number(scalar))
+    text = to_text(scalar.tree if isinstance(scalar, Formula) else Number(scalar))
+    return f"({text})" if text.endswith(("> 0", ">= 0")) else text  # or it would be read as a remark

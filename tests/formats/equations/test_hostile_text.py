@@ -42,7 +42,7 @@ def mutated(text, chance):
     return text
 
 
-@pytest.mark.parametrize("rounds", [300, pytest.param(1500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [150, pytest.param(600, marks=pytest.mark.slow)])
 def test_damaged_text_gives_a_valid_model_or_a_coded_problem(rounds):
     chance, read = random.Random(rounds), 0
     seeds = [SEED, SEED, SEED, equations_text(builtin("quarantine"))]

@@ -27,6 +27,8 @@ SPELLINGS = {
     "factored": "S' = Λ + rI − S(βI/N + μ)\nE' = −(ρ−1)βSI/N − E(k+μ)\nI' = I(ρβS/N − r − μ) + kE",
     "function": "f(S, I) = βSI/N\nS' = Λ − f(S,I) − μS + rI\nE' = (1−ρ)f(S,I) − (k+μ)E\n"
     "I' = ρf(S,I) + kE − (r+μ)I",
+    "total written out": "S' = Λ − βSI/(S+E+I) − μS + rI ...(1)\nE' = (1−ρ)βSI/N − (k+μ)E … (2)\n"
+    "I' = ρβSI/(I+E+S) + kE − (r+μ)I",
     "italics": "𝑑𝑆\n𝑑𝑡 = Λ − 𝛽𝑆𝐼/𝑁 − 𝜇𝑆 + 𝑟𝐼\nE' = (1−rho)betaSI/N − (k+mu)E\nI' = ρβ.S.I/N + kE − (r+μ)I",
     "with total": "S' = Λ − βSI/N − μS + rI\nE' = (1−ρ)βSI/N − (k+μ)E\n"
     "I' = ρβSI/N + kE − (r+μ)I\nN' = Λ − μN",
@@ -114,6 +116,11 @@ def test_equations_without_values_ask_for_each_of_them():
     assert routes(reading.draft) >= {("S", "I"), ("I", "S")}
 
 
+def test_missing_values_are_found_beside_compartments_in_lower_case():
+    reading = read_equations("e' = βi - ke; i' = ke - di")
+    assert [item.name for item in reading.missing] == ["beta", "k", "d", "e(0)", "i(0)"]
+
+
 @pytest.mark.parametrize(
     ("term", "values"),
     [
@@ -154,6 +161,7 @@ def test_the_name_of_a_greek_letter_is_never_split():
         ("1/70", 1 / 70),
         ("71.5%", 0.715),
         (".5", 0.5),
+        ("0.5 ≥ 0", 0.5),
         ("0.0011/day", 0.401775),
         ("0.3 year⁻¹", 0.3),
         ("6 months", 0.5),

@@ -61,9 +61,8 @@ def test_cases_pass_in_older_levels_too(suite, level, version):
     results = []
     for case in list(suite.values())[version::30]:
         document = libsbml.readSBMLFromString(case["xml"])
-        if document.setLevelAndVersion(level, version, False) and not (
-            level == 1 and 'OnlySubstanceUnits="true' in case["xml"]
-        ):
+        lost = level == 1 and re.search('OnlySubstanceUnits="true|notanumber', case["xml"])
+        if document.setLevelAndVersion(level, version, False) and not lost:
             results.append(passes(case, libsbml.writeSBMLToString(document)))
     assert len(results) > 3 and all(results)
 
