@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from tbgui.calibration.data import DataSet
 from tbgui.model.definition import Model
 from tbgui.problems import Failure, Problem
-from tbgui.project.sources import open_source
+from tbgui.project.sources import open_marked, open_source
 from tbgui.simulation import run as _run
 from tbgui.simulation.run import Run
 from tbgui.simulation.runs import Runs
@@ -34,9 +34,12 @@ __all__ = [
 ]
 
 
-def load(source: str | os.PathLike[str]) -> Model:
-    """A built-in model by its id, or a `.toml`, `.txt`, SBML `.xml` or `.tbproj` file."""
-    return open_source(source).model
+def load(source: str | os.PathLike[str], infected: list[str] | None = None) -> Model:
+    """A built-in model by its id, or a `.toml`, `.txt`, SBML `.xml` or `.tbproj` file.
+
+    `infected` names the infected compartments, in place of the source's own marks.
+    """
+    return (open_source(source) if infected is None else open_marked(source, infected)).model
 
 
 def simulate(

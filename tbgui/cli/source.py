@@ -13,7 +13,7 @@ from tbgui.model.changes import parse_change
 from tbgui.model.definition import Model
 from tbgui.problems import Notice, Problem, raise_any, shorten
 from tbgui.project.project import Project
-from tbgui.project.sources import open_source
+from tbgui.project.sources import open_marked, open_source
 
 
 def add_source(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
@@ -25,6 +25,7 @@ def add_source(parser: argparse.ArgumentParser, *, optional: bool = False) -> No
     )
     add = parser.add_argument_group(tr("changes to the source")).add_argument
     add("--preset", metavar="NAME", help=tr("start from one of the model's presets"))
+    add("--infected", metavar="NAME,NAME", help=tr("the infected compartments, which SBML does not mark"))
     add("--parameters", metavar="FILE", help=tr("values from a table with the columns name and value"))
     add("--set", metavar="NAME=VALUE", action="append", default=[], help=tr("a parameter or starting value"))
     add(
@@ -60,7 +61,10 @@ def split_assignment(text: str, model: Model) -> tuple[str, str]:
 
 def open_project(arguments: argparse.Namespace, tell: Callable[[Notice], None] = warn) -> Project:
     """The source with the common options applied. `project.model` is ready to run."""
-    project = open_source(arguments.source, tell)
+    if arguments.infected is None:
+        project = open_source(arguments.source, tell)
+    else:
+        project = open_marked(arguments.source, arguments.infected.replace(",", " ").split(), tell)
     model = project.base
     notices: list[Notice] = []
     if arguments.preset is not None:

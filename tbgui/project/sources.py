@@ -1,7 +1,8 @@
 """Opens any SOURCE as a project, and writes a project in any format, by the extension."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from pathlib import Path
 
 from tbgui.i18n import tr
@@ -41,6 +42,23 @@ def open_source(source: str | os.PathLike[str], warn: Warn = lambda notice: None
     raise Problem(Notice("unknown-extension", message, tr("Give a .toml, .txt, .xml or .tbproj file."), name))
 
 
+def open_marked(
+    source: str | os.PathLike[str], infected: Collection[str], warn: Warn = lambda notice: None
+) -> Project:
+    """As `open_source`, with just these compartments infected and the infection flows found afresh."""
+    from tbgui.formats.equations.flows import with_infected
+
+    def warn_unless_stale(notice: Notice) -> None:
+        if notice.code not in ("no-infected", "relapse", "arrival"):
+            warn(notice)
+
+    project = open_source(source, warn_unless_stale)
+    model, remarks = with_infected(project.base, [project.base.settable(name) for name in infected])
+    for remark in remarks:
+        warn(remark.notice)
+    return replace(project, base=model)
+
+
 def source_bytes(project: Project, path: Path, warn: Warn = lambda notice: None) -> bytes:
     """The content of the file that `path`'s extension asks for."""
     match path.suffix.lower():
@@ -54,6 +72,10 @@ def source_bytes(project: Project, path: Path, warn: Warn = lambda notice: None)
             from tbgui.formats.sbml.writer import sbml_text
 
             return sbml_text(project.model, warn).encode()
+        case ".tex":
+            from tbgui.formats.equations.tex_document import tex_document
+
+            return tex_document(project.model, warn).encode()
         case ".tbproj":
             from tbgui.project.archive import project_to_bytes
 

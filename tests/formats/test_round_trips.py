@@ -17,7 +17,7 @@ from tbgui.formats.sbml.writer import sbml_text
 from tbgui.model.file import model_from_text
 from tbgui.model.library import builtin, builtin_ids
 from tbgui.model.records import to_plain
-from tbgui.model.renaming import respelled
+from tbgui.model.renaming import declared_names, renamed
 from tbgui.model.validation import check_model
 
 AWKWARD = """
@@ -179,7 +179,8 @@ def test_the_infected_of_imported_sbml_are_marked_by_an_option(tmp_path, cli):
 
 def test_a_model_renamed_throughout_is_valid_and_runs_the_same():
     for model in models().values():
-        other, names = respelled(model, lambda name: name if name in (*model.outputs, "N") else f"my_{name}")
+        names = {name: f"my_{name}" for name in declared_names(model)}
+        other = renamed(model, names)
         assert not check_model(other)
         first, second = (api.simulate(m, end=m.span.start + 10) for m in (model, other))
         assert second.states == pytest.approx(first.states, rel=1e-9)

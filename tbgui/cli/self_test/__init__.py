@@ -22,6 +22,7 @@ CHECKS = (
     "models:sobol_sampling",
     "analysis:r0_and_equilibria",
     "data:data_files",
+    "exchange:equations_and_sbml",
     "window:window_and_exports",
     "window:worker_process",
     "window:pages_and_manual",
