@@ -68,7 +68,7 @@ def _link_lines(link: Link, width: float) -> Lines:
     )
     rates = [line.replace("\u200b", "") for line in _RATE.wrap(tied, room, 3)]
     return [
-        *((_WORDS, line) for line in _WORDS.wrap(link.label, width, 4)),
+        *((_WORDS, line) for line in _WORDS.wrap(link.label, width, 7)),
         *((_RATE, line) for line in rates),
     ]
 

@@ -107,8 +107,16 @@ def _paint_margins(painter: QPainter, report: Report, body: QRectF, number: int,
         _MARGINAL.draw(painter, body.left(), top, _MARGINAL.elide(report.title, room), muted)
     painter.fillRect(QRectF(body.left(), body.bottom() + 16, body.width(), 0.7), PRINT.colour("grid"))
     date = QLocale(i18n.language()).toString(datetime.date.today(), "d MMMM yyyy")  # type: ignore[call-overload]
-    _MARGINAL.draw(painter, body.left(), body.bottom() + 22, f"TB Workbench {__version__} · {date}", muted)
     page = tr("Page {number} of {count}", number=number, count=count)
+    # Keep this line long. Chrome and Edge take a page whose text is narrower than it is tall for vertical
+    # writing, and then find no word in it.
+    made = tr(
+        "Results of a mathematical model, calculated with TB Workbench {version} on {date}",
+        version=__version__,
+        date=date,
+    )
+    made = _MARGINAL.elide(made, body.width() - _MARGINAL.width(page) - 12)
+    _MARGINAL.draw(painter, body.left(), body.bottom() + 22, made, muted)
     _MARGINAL.draw(painter, body.right(), body.bottom() + 22, page, muted, "right")
 
 

@@ -53,8 +53,17 @@ def gallery_charts():
                 Band(years, 0.7 * curve, 1.3 * curve, "95% interval"),
                 Band(years, 0.9 * curve, 1.1 * curve, "50% interval", inner=True),
                 Line(years, curve, "Model"),
-                Points(years[seen], curve[seen] * 1.04, "Data", low=0.8 * curve[seen], high=1.25 * curve[seen]),
-                Points([2025, 2030], [95, 38], "Milestones", colour="good", shape="diamond", names=("−50%", "−80%")),
+                Points(
+                    years[seen], curve[seen] * 1.04, "Data", low=0.8 * curve[seen], high=1.25 * curve[seen]
+                ),
+                Points(
+                    [2025, 2030],
+                    [95, 38],
+                    "Milestones",
+                    colour="good",
+                    shape="diamond",
+                    names=("−50%", "−80%"),
+                ),
                 Marker(2024, "Data end"),
                 Marker(100, "Target", axis="y"),
             ),
@@ -77,10 +86,23 @@ def gallery_charts():
             Axis(categories=("Case finding", "BCG at birth for every child", "All")),
             Axis("Cost"),
         ),
-        "histogram": ((Histogram(edges, counts, "Posterior"), Marker(1, "R₀ = 1")), Axis("R₀"), Axis("Draws")),
+        "histogram": (
+            (Histogram(edges, counts, "Posterior"), Marker(1, "R₀ = 1")),
+            Axis("R₀"),
+            Axis("Draws"),
+        ),
         "map": (
-            (HeatMap(grid, grid, grid[None, :] / (0.3 + grid[:, None]), "R₀", threshold=1, threshold_label="R₀ = 1"),
-             Points([1.2], [0.5], names=("Now",))),
+            (
+                HeatMap(
+                    grid,
+                    grid,
+                    grid[None, :] / (0.3 + grid[:, None]),
+                    "R₀",
+                    threshold=1,
+                    threshold_label="R₀ = 1",
+                ),
+                Points([1.2], [0.5], names=("Now",)),
+            ),
             Axis("Transmission"),
             Axis("Treatment"),
         ),
@@ -94,17 +116,22 @@ def gallery_charts():
             Axis("Active"),
         ),
         "cloud": (
-            (Cloud(random.normal(5, 2, 5000), random.normal(0.4, 0.1, 5000), "Draws"),
-             Points([5, 5.3], [0.4, 0.41], names=("=1+1", "<b>x"))),
+            (
+                Cloud(random.normal(5, 2, 5000), random.normal(0.4, 0.1, 5000), "Draws"),
+                Points([5, 5.3], [0.4, 0.41], names=("=1+1", "<b>x")),
+            ),
             Axis("DALYs averted"),
             Axis("Chance", kind="percent"),
         ),
         "log": (
-            tuple(Line(years, (years > 2002) * curve**2 / 2.0**n, f"Group number {n}", colour=n) for n in range(12)),
+            tuple(
+                Line(years, (years > 2002) * curve**2 / 2.0**n, f"Group number {n}", colour=n)
+                for n in range(12)
+            ),
             Axis("Year", kind="time"),
             Axis("People", log=True),
         ),
-    }  # fmt: skip
+    }
     return {name: Chart(name.title(), *parts, name=name, aspect=0.7) for name, parts in charts.items()}
 
 
