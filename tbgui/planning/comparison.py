@@ -1,7 +1,7 @@
 """Scenarios against the baseline, draw by draw."""
 
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,14 +13,15 @@ from tbgui.model.definition import Model
 from tbgui.numerals import format_percent
 from tbgui.planning.costs import check_economics, extra_cost
 from tbgui.planning.health import burden, measures
-from tbgui.planning.outcomes import EXACT, Outcomes, Periods, present_coverage, solve_draws, solve_once
+from tbgui.planning.outcomes import Outcomes, Periods, present_coverage
+from tbgui.planning.runner import EXACT, Runner
 from tbgui.planning.scenarios import check_scenarios, first_date, intervention_label, place_of
 from tbgui.planning.settings import Health, Plan, Scenario
 from tbgui.planning.switchboard import Switchboard, counter, effect_name, switchboard
 from tbgui.problems import Notice, Problem, raise_any
 from tbgui.progress import SILENT, Progress
 from tbgui.simulation.figures import Figure
-from tbgui.simulation.many import MAX_DRAWS
+from tbgui.simulation.many import MAX_DRAWS, RTOL
 from tbgui.simulation.run import idle_edits
 from tbgui.simulation.runs import count_faults, failure_notices
 from tbgui.simulation.times import check_memory
@@ -48,7 +49,11 @@ class Arm:
 
     def difference(self, amounts: Callable[[Outcomes], np.ndarray]) -> np.ndarray:
         """The baseline's amounts less the scenario's, as draws × periods."""
-        return amounts(self.baseline) - amounts(self.outcomes)
+        usual = amounts(self.baseline)
+        change = usual - amounts(self.outcomes)
+        # A scenario can leave one output alone and still alter the solver's steps. That is no benefit.
+        noise = np.abs(change) <= self.outcomes.precision * np.abs(usual).max(axis=1, keepdims=True)
+        return np.zeros_like(change) if noise.all() else change
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,51 +154,50 @@ def compare(
         bool(drawn) or any(effect_name(model, action.intervention) in effects for action in scenario.actions)
         for scenario in scenarios
     ]
-    warnings = list(_doubts(model, plan))
-
-    central, seen = [], set()
+    # Central runs whose figures will not be shown serve only to put faults into words.
     rtol = 1e-8 if plan.scenarios and all(varies[1:]) else EXACT
-    for index, scenario in enumerate(scenarios):
-        progress.report(0.3 * index / len(scenarios), tr("Comparing scenarios…"))
-        place = place_of(scenario.name) if index else ""
-        try:
-            outcomes, notices = solve_once(board, board.settings(scenario), rtol, progress)
-        except Problem as problem:
-            raise type(problem)(*(_placed(notice, place) for notice in problem.notices)) from None
-        central.append(outcomes)
-        warnings += [_placed(notice, place) for notice in notices if (notice.code, notice.key) not in seen]
-        if not index:
-            seen = {(notice.code, notice.key) for notice in notices}
-    arms = [
-        Arm(scenario, outcomes, central[0]) for scenario, outcomes in zip(scenarios, central, strict=True)
-    ]
-    warnings += [notice for arm in arms for notice in _overreach(model, arm)]
-
+    arms, notices = _central_arms(board, scenarios, rtol, progress.part(0, 0.2))
+    warnings = [*_doubts(model, plan), *notices, *(one for arm in arms for one in _overreach(model, arm))]
     inputs: dict[str, np.ndarray] = {}
     if any(varies):
         chosen = [0, *(index for index in range(1, len(scenarios)) if varies[index])]
-        check_memory(count * sum(total.size for index in chosen for total in central[index].totals.values()))
-        values = board.values(effects | drawn)
-        sampled, faults = {}, np.zeros(count, dtype=np.uint8)
+        check_memory(count * sum(total.size for one in chosen for total in arms[one].outcomes.totals.values()))
+        runner = Runner(board, board.values(effects | drawn), RTOL, progress.part(0.2, 0.5))
+        solved, faults = {}, np.zeros(count, dtype=np.uint8)
         for done, index in enumerate(chosen):
-            part = progress.part(0.3 + 0.7 * done / len(chosen), 0.3 + 0.7 * (done + 1) / len(chosen))
-            sampled[index], failed = solve_draws(
-                board, values | board.settings(scenarios[index]), progress=part
-            )
-            faults = np.where(faults, faults, failed)
-        warnings += failure_notices(count_faults(faults), count)
+            part = progress.part(0.5 + 0.5 * done / len(chosen), 0.5 + 0.5 * (done + 1) / len(chosen))
+            solved[index] = runner.solve(board.settings(scenarios[index]), part)
+            faults = np.where(faults, faults, solved[index].faults)
+        warnings += [*failure_notices(count_faults(faults), count), *solved[0].notices]
         if (kept := faults == 0).sum() < min(MIN_DRAWS, count):
-            message = tr(
-                "Too few draws could be solved, so the results come from one run and have no intervals."
-            )
+            message = tr("Too few draws could be solved, so the results come from one run and have no intervals.")
             warnings.append(Notice("too-few-draws", message))
         else:
-            if not kept.all():
-                sampled = {index: outcomes.only(kept) for index, outcomes in sampled.items()}
             inputs = {name: values[kept] for name, values in (effects | drawn).items()}
+            sampled = {index: one.outcomes.only(kept) for index, one in solved.items()}
             for index in filter(varies.__getitem__, chosen):
                 arms[index] = Arm(scenarios[index], sampled[index], sampled[0])
     return Comparison(model, plan, arms[0], tuple(arms[1:]), inputs, tuple(dict.fromkeys(warnings)))
+
+
+def _central_arms(
+    board: Switchboard, scenarios: Sequence[Scenario], rtol: float, progress: Progress
+) -> tuple[list[Arm], list[Notice]]:
+    """One run of each, the baseline first. A warning that the baseline has too is given once."""
+    runner = Runner(board, None, rtol, progress)
+    usual = runner.solve({}, progress)
+    arms, warnings = [Arm(scenarios[0], usual.outcomes, usual.outcomes)], list(usual.notices)
+    known = {(notice.code, notice.key) for notice in warnings}
+    for scenario in scenarios[1:]:
+        progress.report(len(arms) / len(scenarios), tr("Comparing scenarios…"))
+        place = place_of(scenario.name)
+        try:
+            solved = runner.solve(board.settings(scenario), progress)
+        except Problem as problem:
+            raise type(problem)(*(_placed(notice, place) for notice in problem.notices)) from None
+        arms.append(Arm(scenario, solved.outcomes, usual.outcomes))
+        warnings += [_placed(one, place) for one in solved.notices if (one.code, one.key) not in known]
+    return arms, warnings
 
 
 def _placed(notice: Notice, place: str) -> Notice:

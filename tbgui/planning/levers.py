@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.planning.comparison import check_plan
-from tbgui.planning.outcomes import Outcomes, present_coverage, solve_draws, solve_once
+from tbgui.planning.outcomes import Outcomes, present_coverage
+from tbgui.planning.runner import Runner
 from tbgui.planning.scenarios import suggested_action
 from tbgui.planning.settings import Action, Plan, Scenario
 from tbgui.planning.switchboard import Switchboard, switchboard
@@ -73,16 +75,20 @@ class Levers:
         actions = (replace(action, coverage=coverage) for action, coverage, now in raised if coverage > now)
         return replace(self.alongside, name=name, actions=(*self.alongside.actions, *actions))
 
+    @cached_property
+    def _runner(self) -> Runner:
+        return Runner(self.board, {}, _RTOL)
+
     def baseline(self, progress: Progress) -> Outcomes:
-        outcomes, faults = solve_draws(self.board, {self.board.target(self.actions[0]): np.zeros(1)}, _RTOL)
-        if faults.any():
-            raise Failure(*solve_once(self.board, {}, progress=progress)[1], _unsolved())
-        return outcomes
+        solved = self._runner.solve({}, progress)
+        if solved.faults.any():
+            raise Failure(*Runner(self.board, None, _RTOL, progress).solve({}, progress).notices, _unsolved())
+        return solved.outcomes
 
     def run(self, dials: np.ndarray) -> Outcomes:
         """A run for each row of `dials`, at the model's central values. One that fails is NaN."""
         targets = dict(zip(map(self.board.target, self.actions), self.coverages(dials).T, strict=True))
-        return solve_draws(self.board, self.board.settings(self.alongside) | targets, _RTOL)[0]
+        return self._runner.solve(self.board.settings(self.alongside) | targets).outcomes
 
 
 def no_interventions() -> Notice:

@@ -19,7 +19,7 @@ from tbgui.progress import SILENT, Progress
 
 # Shares of the greatest useful budget. Returns diminish, so the small budgets are closer together.
 _CURVE = (0.0, 0.01, 0.03, 0.06, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
-_STEP = 1e-4
+_STEP = 1e-5
 _SAMPLE = 512
 
 
@@ -53,6 +53,8 @@ class _Search:
         periods = self.baseline.periods
         self.planned = periods.since(first_date(model, [Scenario("", levers.actions)]))
         self.duration = periods.lengths[self.planned].sum()
+        usual = burden(self.baseline, health, plan.economics)[0, self.planned].sum()
+        self.noise = 10 * self.baseline.precision * usual
         self.tried = np.empty((0, len(levers.actions) + 2))  # the dials, the cost and the gain
 
     def run(self, dials: np.ndarray) -> np.ndarray:
@@ -76,7 +78,8 @@ class _Search:
     def within(self, budget: float) -> np.ndarray:
         """The rows of `tried` that the budget allows, best first, and of equals the cheapest."""
         allowed = self.tried[self.tried[:, -2] <= budget]
-        return allowed[np.lexsort((allowed[:, -2], -allowed[:, -1]))]
+        gains = np.minimum(allowed[:, -1], allowed[:, -1].max() - self.noise)
+        return allowed[np.lexsort((allowed[:, -2], -gains))]
 
     def refine(self, budget: float, start: np.ndarray) -> None:
         from scipy.optimize import minimize
@@ -109,7 +112,7 @@ class _Search:
             method="SLSQP",
             bounds=[(0, 1)] * len(start),
             constraints=[room],
-            options={"maxiter": 30, "ftol": 1e-7},
+            options={"maxiter": 30, "ftol": 1e-6},
         )
 
     def mix(self, budget: float) -> Mix:

@@ -1,8 +1,8 @@
-"""Runs of a switchboard, as totals over periods: whole years, and the part years at either end."""
+"""What runs come to, as totals over periods: whole years, and the part years at either end."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,6 @@ from tbgui.simulation.run import simulate
 from tbgui.simulation.solver import Solver
 from tbgui.simulation.times import year_edges
 
-# What is averted is a small difference of large totals, so the totals need many more digits than it does.
-EXACT = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +73,16 @@ class Outcomes:
 
     periods: Periods
     totals: dict[str, np.ndarray]
+    precision: float  # the solver's error, as a share of a total
 
     @property
     def draws(self) -> int:
         return len(self.totals["population"])
 
     def only(self, draws: np.ndarray) -> "Outcomes":
-        return Outcomes(self.periods, {name: total[draws] for name, total in self.totals.items()})
+        if draws.all():
+            return self
+        return replace(self, totals={name: total[draws] for name, total in self.totals.items()})
 
     def yearly(self, name: str, years: np.ndarray, *, rate: bool = False) -> np.ndarray:
         """Draws × years, as numbers or per 100,000."""
@@ -90,33 +91,6 @@ class Outcomes:
             return numbers
         with np.errstate(all="ignore"):
             return 100_000 * numbers / self.yearly("population", years)
-
-
-def _outcomes(model: Model, periods: Periods, totals: np.ndarray) -> Outcomes:
-    named = dict(zip(["population", *model.outputs], totals, strict=True))
-    for name in ("population", *filter(model.is_stock, model.outputs)):
-        named[name] = named[name] / model.year_length
-    # Most counters belong to other scenarios' interventions, and would only take up memory.
-    kept = {name: total.copy() for name, total in named.items() if " " not in name or (total > 0).any()}
-    return Outcomes(periods, kept)
-
-
-def solve_once(
-    board: Switchboard, values: Mapping[str, float], rtol: float = EXACT, progress: Progress = SILENT
-) -> tuple[Outcomes, list[Notice]]:
-    """By the reference solver, which can say in words what goes wrong. Raises `Failure` if it must."""
-    periods, solver = Periods.of(board.model), Solver(board.model.with_values(values), rtol, progress)
-    totals = np.diff(solver.solve(periods.edges)[:, solver.count :], axis=0).T
-    return _outcomes(board.model, periods, totals[:, None, :]), solver.warnings
-
-
-def solve_draws(
-    board: Switchboard, values: Mapping[str, Any], rtol: float = 1e-6, progress: Progress = SILENT
-) -> tuple[Outcomes, np.ndarray]:
-    """With each draw's `Fault`."""
-    periods = Periods.of(board.model)
-    runs = simulate_many(board.model, values, rtol=rtol, keep=(), edges=periods.edges, progress=progress)
-    return _outcomes(board.model, periods, runs.totals), runs.faults
 
 
 def present_coverage(model: Model, intervention: str, time: float) -> float:

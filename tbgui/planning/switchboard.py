@@ -5,6 +5,7 @@ so a change of nothing averts exactly nothing. The names made here hold a space,
 with a file's own.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,6 +16,7 @@ from tbgui.model.interventions import ADDED, COVERAGE, EFFECT, EXTRA, PRESENT
 from tbgui.model.parts import Change, Output, Parameter
 from tbgui.model.system import formula_order
 from tbgui.model.tree import Apply, Name, Number, Tree, substitute
+from tbgui.planning.scenarios import windows
 from tbgui.planning.settings import Action, Scenario
 
 STANDARD = ("incidence", "deaths", "notifications", "prevalence")
@@ -49,6 +51,7 @@ class Switchboard:
     renamed: dict[str, str]  # a parameter that an intervention moves: its name in `model`
     slots: dict[Slot, str]
     switches: dict[tuple[Change, int], str]
+    first_date: float  # before it, every scenario is the baseline
 
     def values(self, drawn: Mapping[str, Any]) -> dict[str, Any]:
         """Values given by the original model's names, by those of `model`."""
@@ -104,7 +107,8 @@ def switchboard(model: Model, scenarios: Sequence[Scenario]) -> Switchboard:
     renamed = {moved: f"{moved} " for name in used for moved in model.interventions[name].sets}
     if used:
         wired = _Wiring(wired, renamed).with_interventions(used, slots)
-    return Switchboard(model, replace(wired, interventions={}), renamed, slots, switches)
+    first = min((start for scenario in scenarios for start, _ in windows(scenario)), default=-math.inf)
+    return Switchboard(model, replace(wired, interventions={}), renamed, slots, switches, first)
 
 
 class _Wiring:
