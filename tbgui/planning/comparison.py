@@ -161,7 +161,9 @@ def compare(
     inputs: dict[str, np.ndarray] = {}
     if any(varies):
         chosen = [0, *(index for index in range(1, len(scenarios)) if varies[index])]
-        check_memory(count * sum(total.size for one in chosen for total in arms[one].outcomes.totals.values()))
+        check_memory(
+            count * sum(total.size for one in chosen for total in arms[one].outcomes.totals.values())
+        )
         runner = Runner(board, board.values(effects | drawn), RTOL, progress.part(0.2, 0.5))
         solved, faults = {}, np.zeros(count, dtype=np.uint8)
         for done, index in enumerate(chosen):
@@ -170,7 +172,9 @@ def compare(
             faults = np.where(faults, faults, solved[index].faults)
         warnings += [*failure_notices(count_faults(faults), count), *solved[0].notices]
         if (kept := faults == 0).sum() < min(MIN_DRAWS, count):
-            message = tr("Too few draws could be solved, so the results come from one run and have no intervals.")
+            message = tr(
+                "Too few draws could be solved, so the results come from one run and have no intervals."
+            )
             warnings.append(Notice("too-few-draws", message))
         else:
             inputs = {name: values[kept] for name, values in (effects | drawn).items()}

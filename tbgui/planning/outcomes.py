@@ -1,23 +1,16 @@
 """What runs come to, as totals over periods: whole years, and the part years at either end."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from tbgui.model.definition import Model
 from tbgui.model.system import system_of
 from tbgui.model.validation import check_span
-from tbgui.planning.switchboard import Switchboard
-from tbgui.problems import Notice, raise_any
-from tbgui.progress import SILENT, Progress
-from tbgui.simulation.many import simulate_many
+from tbgui.problems import raise_any
 from tbgui.simulation.run import simulate
-from tbgui.simulation.solver import Solver
 from tbgui.simulation.times import year_edges
-
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,10 +40,15 @@ class Runner:
     """
 
     def __init__(
-        self, board: Switchboard, drawn: Mapping[str, np.ndarray] | None, rtol: float, progress: Progress = SILENT
+        self,
+        board: Switchboard,
+        drawn: Mapping[str, np.ndarray] | None,
+        rtol: float,
+        progress: Progress = SILENT,
     ) -> None:
         self.periods, self._rtol, self._many = Periods.of(board.model), rtol, drawn is not None
-        self._model, self._edges, self._values = board.model, self.periods.edges, dict(drawn or {})
+        self._model, self._edges = board.model, self.periods.edges
+        self._values: dict[str, Any] = dict(drawn or {})
         self._past: _Stretch | None = None
         model, edges = self._model, self._edges
         fork = int(np.searchsorted(edges[:-1], board.first_date, side="right")) - 1
@@ -86,7 +91,9 @@ class Runner:
     ) -> _Stretch:
         if self._many:
             runs = simulate_many(model, values, rtol=self._rtol, keep=keep, edges=edges, progress=progress)
-            return _Stretch(runs.totals, {name: runs[name][:, -1] for name in keep}, runs.faults, runs.notices)
+            return _Stretch(
+                runs.totals, {name: runs[name][:, -1] for name in keep}, runs.faults, runs.notices
+            )
         solver = Solver(model.with_values(values), self._rtol, progress)
         rows = solver.solve(edges)
         state = dict(zip(keep, rows[-1, :, None], strict=False))

@@ -45,9 +45,16 @@ def test_names_stay_text_in_every_file(cli, source, tmp_path, qapp):
 
 
 def test_the_first_page_stands_alone(cli, source, tmp_path, qapp):
-    assert cli("compare", source, "--ready-made", "--draws", 50, "--pdf", pdf := tmp_path / "a.pdf").status == 0
+    pdf = tmp_path / "a.pdf"
+    assert cli("compare", source, "--ready-made", "--draws", 50, "--pdf", pdf).status == 0
     first, *rest = pages(pdf)
-    for words in ("The question", "would avert", "End TB scorecard", "What the baseline assumes", "not been fitted"):
+    for words in (
+        "The question",
+        "would avert",
+        "End TB scorecard",
+        "What the baseline assumes",
+        "not been fitted",
+    ):
         assert words in first
     assert "Without age, HIV and drug resistance" in first
     assert all("llustrative costs" in page for page in (first, *rest))
@@ -57,7 +64,12 @@ def test_a_saved_project_brings_its_scenarios(cli, source, tmp_path):
     saved = tmp_path / "a.tbproj"
     first = json.loads(cli("compare", source, "--ready-made", "--draws", 30, "--save", saved, "--json").out)
     second = json.loads(cli("compare", saved, "--scenario", "More: d*=0.5@2030", "--json").out)
-    assert [one["name"] for one in second["scenarios"]] == ["Case finding", "Prevention", "All together", "More"]
+    assert [one["name"] for one in second["scenarios"]] == [
+        "Case finding",
+        "Prevention",
+        "All together",
+        "More",
+    ]
     assert second["scenarios"][2]["cases_averted"] == pytest.approx(first["scenarios"][2]["cases_averted"])
 
 
@@ -67,7 +79,9 @@ def test_a_model_that_lacks_an_output_gets_nulls_and_a_reason(cli, tmp_path, qap
     text = 'format = 1\ncompartments.X = 1000\nparameters.k = 0.1\nflows = [{ from = "X", rate = "k * X" }]'
     (path := tmp_path / "m.toml").write_text(f"{text}\n[outputs]\n{outputs}")
     files = "--pdf", tmp_path / "a.pdf", "--xlsx", tmp_path / "a.xlsx"
-    done = cli("compare", path, "--end", end, "--scenario", "Worse: k*=2@0", "--baseline-year", 0, "--json", *files)
+    done = cli(
+        "compare", path, "--end", end, "--scenario", "Worse: k*=2@0", "--baseline-year", 0, "--json", *files
+    )
     assert done.status == 0, done.err
     (found,) = json.loads(done.out)["scenarios"]
     for figure, output in (("cases_averted", "incidence"), ("deaths_averted", "deaths")):

@@ -24,7 +24,9 @@ from tbgui.simulation.run import simulate
 
 
 def typed(model, *texts, drawn=None, **options):
-    return compare(model, Plan(scenarios=tuple(parse_scenario(text, model) for text in texts), **options), drawn)
+    return compare(
+        model, Plan(scenarios=tuple(parse_scenario(text, model) for text in texts), **options), drawn
+    )
 
 
 def acting(model, *actions, drawn=None, draws=0):
@@ -146,7 +148,9 @@ def test_coverage_is_notifications_over_incidence_and_not_a_probability(clinic):
 def test_coverage_rises_in_a_straight_line_and_stops_at_its_end(clinic):
     comparison = acting(clinic, Action("prevention", 0.8, 2020, ramp=4, until=2030))
     arm = comparison.arms[0]
-    reached = comparison.periods.by_year(people(arm.outcomes, arm.scenario.actions, "reached"), np.arange(2019, 2031))
+    reached = comparison.periods.by_year(
+        people(arm.outcomes, arm.scenario.actions, "reached"), np.arange(2019, 2031)
+    )
     assert reached[0] == pytest.approx([0, 1000, 3000, 5000, 7000, *[8000] * 6, 0], abs=1e-5)
     assert comparison.averted(arm, "cases").value == pytest.approx(1000 * 0.8 * 0.5 * 8)
 
@@ -197,7 +201,9 @@ def test_a_planned_number_of_doses_is_capped_by_the_people_there_are(make_model)
 
 def test_a_dated_change_that_outruns_the_people_is_named_with_its_scenario(make_model):
     model = make_model({"S": 1000}, [("S", "", "doses")], {"doses": 0}, tail='[outputs]\nincidence = "S"')
-    (warning,) = [one for one in typed(model, "Jabs: doses=5000@0").warnings if one.code.startswith("negative")]
+    (warning,) = [
+        one for one in typed(model, "Jabs: doses=5000@0").warnings if one.code.startswith("negative")
+    ]
     assert all(word in str(warning) for word in ("Jabs", "S", "t = 0.2", "doses"))
 
 
@@ -208,7 +214,8 @@ def test_a_draw_that_fails_is_dropped_from_every_scenario_and_counted(clinic):
 
 
 def test_interventions_leave_starting_values_and_the_baselines_own_changes_alone(make_model):
-    tail = '[define]\nlevel = "10 / r"\n[outputs]\ndeaths = "I"\n[interventions.x]\nsets = { r = "r + coverage" }'
+    tail = '[define]\nlevel = "10 / r"\n[outputs]\ndeaths = "I"\n'
+    tail += '[interventions.x]\nsets = { r = "r + coverage" }'
     model = make_model({"I": '"level"'}, [("", "I", "10"), ("I", "", "r * I")], {"r": 0.5}, tail=tail)
     model = with_changes(model, [Change("r", 2, 5, scale=True)])
     same = with_changes(replace(model, changes=()), [Change("r", 0.75, 0, 5), Change("r", 1.25, 5)])

@@ -49,9 +49,14 @@ def test_a_run_with_no_2015_asks_for_its_baseline_year(clinic):
 def test_the_optimiser_does_as_well_as_exhaustive_search(health, budget):
     model = builtin("ethiopia").with_span(end=15)
     plan = Plan(economics=Economics(budget=budget), draws=0)
-    actions = [Action(name, 0.9, 0, 3) for name in ("case_finding", "preventive_treatment", "treatment_success")]
+    actions = [
+        Action(name, 0.9, 0, 3) for name in ("case_finding", "preventive_treatment", "treatment_success")
+    ]
     levers = Levers.of(model, plan, actions)
-    usual, grid = levers.baseline(SILENT), levers.run(np.array(list(product(np.linspace(0, 1, 21), repeat=3))))
+    usual, grid = (
+        levers.baseline(SILENT),
+        levers.run(np.array(list(product(np.linspace(0, 1, 21), repeat=3)))),
+    )
     costs = extra_cost(model, Scenario(""), grid, usual, plan.economics).mean(axis=1)
     gains = (burden(usual, health, plan.economics) - burden(grid, health, plan.economics)).sum(axis=1)
 
@@ -61,7 +66,9 @@ def test_the_optimiser_does_as_well_as_exhaustive_search(health, budget):
         assert mix.averted >= gains[costs <= mix.budget].max() * (1 - 1e-4)
     # The mix, run as an ordinary scenario by the reference solver, gives what was promised.
     comparison = compare(model, Plan(scenarios=(optimum.best.scenario,), draws=0))
-    assert comparison.averted(comparison.arms[0], health).value == pytest.approx(optimum.best.averted, rel=1e-5)
+    assert comparison.averted(comparison.arms[0], health).value == pytest.approx(
+        optimum.best.averted, rel=1e-5
+    )
     assert comparison.yearly_extra_cost(comparison.arms[0]).value == pytest.approx(budget, rel=1e-3)
 
 
