@@ -65,6 +65,7 @@ def renamed(model: Model, names: Mapping[str, str]) -> Model:
         calibration=replace(
             calibration := model.calibration,
             population=new(calibration.population),
+            errors=keyed(calibration.errors),
             growth=new(calibration.growth),
             inputs={indicator: new(name) for indicator, name in calibration.inputs.items()},
             free={

@@ -192,9 +192,7 @@ def test_latex_keeps_users_text_as_text_and_tells_of_changes_over_time():
     model = replace(models()["settled"], description=r"\input{secret} 100% β₁ 結核")
     text = tex_document(model, warnings.append)
     assert r"\textbackslash{}input\{secret\} 100\% \ensuremath{\beta}1 ??" in text
-    assert all(
-        words in text for words in (r"\frac{dS}{dt} &", "run-in", "smooth curve", "At 4.3", "From 6.1")
-    )
+    assert all(words in text for words in (r"N & = S + I", "run-in", "smooth curve", "At 4.3", "From 6.1"))
     assert [notice.code for notice in warnings] == ["unprintable"]
 
 

@@ -11,7 +11,7 @@ from tbgui.model.definition import Model, describe_source
 from tbgui.model.formula import Formula, Scalar
 from tbgui.model.symbols import GREEK, to_ascii
 from tbgui.model.units import unit_name
-from tbgui.numerals import format_time
+from tbgui.numerals import format_number, format_time
 from tbgui.problems import Notice
 
 LINE_LENGTH = 60  # in symbols
@@ -121,6 +121,12 @@ def _table(model: Model, title: str, values: dict[str, Scalar]) -> str:
     return "\n".join([head, *rows, r"\end{longtable}"])
 
 
+def _shown(scalar: Scalar) -> str:
+    if isinstance(scalar, Formula):
+        return scalar.text
+    return format_time(scalar, 12) if abs(scalar) >= 1 else format_number(scalar, 12)
+
+
 def _dates(model: Model) -> Iterator[str]:
     """What the equations do not show."""
     sentences = [describe_change(model, change) for change in model.changes]
@@ -128,7 +134,7 @@ def _dates(model: Model) -> Iterator[str]:
         if part.points:
             words = {
                 "name": model.symbol(name),
-                "points": "; ".join(f"{date}: {level}" for date, level in part.points),
+                "points": "; ".join(f"{_shown(date)}: {_shown(level)}" for date, level in part.points),
             }
             if part.steps:
                 sentences.append(tr("{name} changes in steps (date: level): {points}.", **words))
@@ -144,7 +150,7 @@ def _dates(model: Model) -> Iterator[str]:
     for event in model.events:
         jumps = "; ".join(f"{name} = {formula}" for name, formula in event.assign.items())
         sentences.append(
-            tr("At {date}, compartments jump to new values: {jumps}.", date=event.at, jumps=jumps)
+            tr("At {date}, compartments jump to new values: {jumps}.", date=_shown(event.at), jumps=jumps)
         )
     if model.run_in:
         duration = format_time(model.run_in.duration)

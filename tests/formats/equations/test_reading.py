@@ -67,6 +67,7 @@ def test_one_model_reads_the_same_however_it_is_printed(style):
     moves = {route for route in routes(model) if all(route)}
     assert moves == {("S", "E"), ("S", "I"), ("E", "I"), ("I", "S")}
     assert all(remark.is_usual for remark in reading.remarks)
+    assert api.analyse(model).r0 == pytest.approx(8 * (0.3 + 0.7 * 0.1 / 0.12) / 1.02)
 
 
 def printed_equations(shared):
@@ -97,6 +98,7 @@ def test_the_seven_papers_pasted_and_given_values_match_their_references(shared,
         leaks = [remark for remark in reading.remarks if not remark.is_usual]
         assert bool(leaks) == (model_id == "bcg-vaccination-printed")
         if not leaks:
+            assert api.analyse(reading.model).r0 == pytest.approx(case["analysis"]["r0"], rel=1e-7)
             assert routes(reading.model, "infection") == routes(own, "infection")
             assert routes(reading.model) == {(flow.source, flow.target) for flow in own.all_flows}
 

@@ -163,6 +163,9 @@ FEATURES = {
     "delayed, early values": sbml(events(event("time >= 1.1", "2", B="A"))),
     "delayed, late values": sbml(events(event("time >= 1.1", "2", early=False, B="A"))),
     "at the start": sbml(events(event("time >= 0", before=False, A="9"), event("time >= 0", B="9"))),
+    "just after the start": sbml(
+        events(event("time > 0", A="9"), event("time > q", B="9")), parameters="k=1 q=2.2"
+    ),
     "windows": sbml(events(event("(time > 1.2 && time < 2) || time > 5.1", A="A + 1"))),
     "lapsed": sbml(events(event("time > 1.2 && time < 2", "3", persistent=False, A="9"))),
     "together": sbml(events(event("time >= 1.2", A="B"), event("time >= 1.2", B="A"))),
