@@ -203,3 +203,8 @@ def test_latex_compiles(tmp_path, name):
     (tmp_path / "model.tex").write_text(tex_document(models()[name]), encoding="utf-8")
     result = subprocess.run(["pdflatex", "-halt-on-error", "model.tex"], cwd=tmp_path, capture_output=True)
     assert result.returncode == 0, result.stdout[-1500:]
+
+
+def test_sbml_of_a_vanishing_value_is_still_valid(make_model):
+    text = sbml_text(make_model({"X": 1e-320}, [("X", "", "k * X + 1e-320")], {"k": 1e-320}))
+    assert libsbml.readSBMLFromString(text).getNumErrors() == 0

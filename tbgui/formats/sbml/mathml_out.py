@@ -22,13 +22,18 @@ _FUNCTIONS = {
 }
 
 
+def writable(value: float) -> float:
+    """libSBML writes a subnormal number, such as a run-in can leave, but cannot read it back."""
+    return float(value) if abs(value) > 1e-307 else 0.0
+
+
 def to_math(tree: Tree, *, truth: bool = False) -> Any:
     """Formulas mix numbers and truths freely, which many SBML tools do not."""
     if (isinstance(tree, Apply) and tree.operator in _TRUTHS) != truth:
         tree = Apply("!=", (tree, ZERO)) if truth else Apply("if", (tree, ONE, ZERO))
     if isinstance(tree, Number):
         node = libsbml.ASTNode(libsbml.AST_REAL)
-        node.setValue(float(tree.value))
+        node.setValue(writable(tree.value))
         return node
     if isinstance(tree, Name):
         node = libsbml.ASTNode(libsbml.AST_NAME_TIME if tree == SBML_TIME else libsbml.AST_NAME)

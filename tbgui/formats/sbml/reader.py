@@ -191,6 +191,7 @@ class _Builder:
             )
             for jump in self.jumps
         ]
+        shown = list(self.species) or [parts.names[id_] for id_ in parts.elements]
         model = Model(
             format=FORMAT,
             name=self.source.getName() or self.source.getId(),
@@ -199,7 +200,7 @@ class _Builder:
             parameters=parameters,
             define=self.define,
             flows=flows,
-            reported=tuple(name for name in self.species if name not in starts),
+            reported=tuple(name for name in shown if name not in starts and name not in parts.valueless),
             events=tuple(event for event in events if event.assign),
         )
         return validate(with_rates(validate(model), parts.rates)[0]) if parts.rates else validate(model)

@@ -13,7 +13,7 @@ import libsbml
 
 from tbgui.formats.equations.terms import total
 from tbgui.formats.sbml.document import OWN_NAMESPACE, digest_of, screen
-from tbgui.formats.sbml.mathml_out import SBML_TIME, to_math
+from tbgui.formats.sbml.mathml_out import SBML_TIME, to_math, writable
 from tbgui.i18n import model_text, tr
 from tbgui.model import units
 from tbgui.model.definition import POPULATION, Model
@@ -134,7 +134,7 @@ class _Writer:
         parameter.setName(_words(label))
         parameter.setConstant(value is not None)
         if value is not None:
-            parameter.setValue(float(value))
+            parameter.setValue(writable(value))
         return parameter
 
     def _rule(self, name: str, tree: Tree, label: str = "") -> None:
@@ -195,7 +195,7 @@ class _Writer:
                 assignment.setSymbol(name)
                 assignment.setMath(self._math(self.trees[node]))
             else:
-                species.setInitialAmount(float(part.initial))
+                species.setInitialAmount(writable(part.initial))
 
     def _reactions(self) -> None:
         for index, flow in enumerate(self.model.all_flows, 1):

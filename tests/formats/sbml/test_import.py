@@ -357,3 +357,12 @@ def test_damaged_sbml_gives_a_valid_model_or_a_coded_problem(rounds):
         except Problem as problem:
             assert problem.code and str(problem)
     assert 0.05 * rounds < read < 0.95 * rounds
+
+
+def test_the_table_of_a_run_holds_what_only_rules_give(tmp_path, cli):
+    with_species = sbml(rules(C="2 * time"), species="A B C")
+    without = re.sub(r"(?s)<listOf(Species|Reactions)>.*?</listOf\1>", "", sbml(rules(k="2 * time")))
+    for text, name, last in ((with_species, "C", 12), (without, "k", 6)):
+        (tmp_path / "model.xml").write_text(text)
+        result = cli("run", tmp_path / "model.xml", "--end", 3, "--csv", "-")
+        assert float(list(csv.DictReader(io.StringIO(result.out)))[-1][name]) == last
