@@ -115,6 +115,11 @@ _WORDS = {
         mark("The fitted model cannot be run to the end of its projection."),
         mark("Run it to see why, and end the run earlier or free other parameters."),
     ),
+    "negative-people": (
+        "negative-compartment",
+        mark("A compartment of this model turns negative, so its fit has no meaning for real people."),
+        mark("Run the model to see which flow is at fault, or use the corrected model."),
+    ),
     "few-years": (
         "few-years",
         mark("The fit rests on very few values: {count}."),

@@ -13,7 +13,7 @@ from tbgui.calibration.findings import Finding
 from tbgui.calibration.identifiability import examine
 from tbgui.calibration.objective import Objective, cost
 from tbgui.calibration.placing import place
-from tbgui.calibration.priors import free_names, prior_of
+from tbgui.calibration.priors import free_names, present_value, prior_of
 from tbgui.calibration.result import FIT, BackTest, Estimate, Fit, Role, Sampling, Target
 from tbgui.calibration.sampler import sample
 from tbgui.calibration.search import Minima, jacobians, minimise
@@ -27,7 +27,9 @@ from tbgui.model.calibration_checks import check_error
 from tbgui.model.definition import Model
 from tbgui.problems import Failure, Notice, Problem, raise_any, shorten, suggest
 from tbgui.progress import SILENT, Progress
+from tbgui.simulation.batch import Fault
 from tbgui.simulation.figures import Figure
+from tbgui.simulation.many import simulate_many
 
 MAX_UNKNOWNS = 200
 CHAINS = 64
@@ -41,7 +43,11 @@ def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress
     placed = place(model, seen, settings, free)
     trends = with_trends(placed.model, free, placed.last_year)
     check_trends(placed.model, trends)
-    unknowns = Unknowns(trends, {name: prior_of(placed.model, name, seen, settings) for name in free})
+    signed = _always_negative(trends.model, free, placed.last_year)
+    unknowns = Unknowns(
+        replace(trends, model=_signed(trends.model)) if signed else trends,
+        {name: prior_of(placed.model, name, seen, settings) for name in free},
+    )
     _check_size(unknowns.size)
     rng = np.random.default_rng(settings.seed)
     objective, minima = _best_fit(
@@ -57,7 +63,7 @@ def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress
         draws, mixing, sampling = _posterior(objective, minima, settings.draws, rng, progress.part(0.1, 0.95))
     progress.report(0.95, tr("Checking the fit…"))
     targets = tuple(misfit.target for misfit in objective.misfits)
-    curves = curves_of(fitted, draws, progress)
+    curves = curves_of(_signed(fitted) if signed else fitted, draws, progress)
     unmixed = sampling is not None and not _has_mixed(sampling)
     findings = [
         *([] if minima.converged[0] else [Finding("search-stopped")]),
@@ -65,6 +71,7 @@ def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress
         *diagnosis.of_series(targets, curves),
         *diagnosis.of_data(seen, targets, model),
         *placed.findings,
+        *([Finding("negative-people")] if signed else []),
         *examine(objective, minima),
         *diagnosis.of_values(placed.model, best, free, trends),
     ]
@@ -149,6 +156,21 @@ def _check_size(size: int) -> None:
         raise Problem(Notice("limit", message, tr("Free fewer parameters."), tr("Free values"), ("fit",)))
 
 
+def _always_negative(model: Model, free: tuple[str, ...], last_year: int) -> bool:
+    """Whether a compartment turns negative with the model's values, and with all that are near them."""
+    factors = np.exp(np.random.default_rng(0).uniform(-2, 0.5, (len(free), 16)))
+    short = model.with_span(end=(last_year + 1) * model.year_length)
+    if simulate_many(short, {}, rtol=1e-4, keep=()).faults[0] != Fault.NEGATIVE:
+        return False
+    values = {name: present_value(model, name) * row for name, row in zip(free, factors, strict=True)}
+    return bool(simulate_many(short, values, rtol=1e-4, keep=()).failed.all())
+
+
+def _signed(model: Model) -> Model:
+    signed = {name: replace(part, signed=True) for name, part in model.compartments.items()}
+    return replace(model, compartments=signed)
+
+
 def _best_fit(
     unknowns: Unknowns, stated: tuple[Target, ...], rng: np.random.Generator, progress: Progress
 ) -> tuple[Objective, Minima]:
@@ -157,8 +179,8 @@ def _best_fit(
     progress.report(0, text)
     objective, own = Objective(unknowns, stated, progress), unknowns.present_scores()
     objective.residuals(unknowns.starts(own[None]))
-    scattered, several = (256, 3 if unknowns.trends else 7) if objective.is_fast else (24, 2)
-    spreads = rng.choice([0.1, 0.3, 1.0], (scattered, 1))
+    scattered, several = (255, 7) if objective.is_fast and not unknowns.trends else (31, 2)
+    spreads = rng.choice([0.1, 0.3] if unknowns.trends else [0.1, 0.3, 1.0], (scattered, 1))
     scatter = np.vstack([own, (1 - spreads) * own + spreads * rng.standard_normal((scattered, len(own)))])
     points = unknowns.starts(scatter)
     costs = cost(objective.residuals(points))

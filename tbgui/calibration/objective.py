@@ -11,8 +11,9 @@ from tbgui.problems import Notice
 from tbgui.progress import Progress
 from tbgui.simulation.many import simulate_many
 
-# Differences need a smooth solution; sampling only needs its error to be far below that of the data.
-SEARCH_RTOL, SAMPLING_RTOL = 1e-8, 1e-5
+# The solver's error stays far below its tolerance and varies smoothly, so that slopes can be taken by
+# differences even at the rough one. A model with trends is costly, and is searched at that too.
+_FINE, _ROUGH = 1e-7, 1e-4
 
 
 class Objective:
@@ -25,13 +26,14 @@ class Objective:
         self._model = model.with_span(end=end, step=end - model.span.start)
         self._progress = Progress(is_cancelled=progress.is_cancelled)
         self.data_size = sum(len(target.years) for target in targets)
+        self._rtol = _ROUGH if unknowns.trends else _FINE
         self.is_fast = True
         self.failures: tuple[Notice, ...] = ()
 
-    def predictions(self, values: Mapping[str, np.ndarray], rtol: float = SEARCH_RTOL) -> list[np.ndarray]:
+    def predictions(self, values: Mapping[str, np.ndarray], rtol: float | None = None) -> list[np.ndarray]:
         """Each target's column in its years, with a row for each draw; NaN where the run failed."""
         self._progress.check()
-        runs = simulate_many(self._model, values, rtol=rtol, keep=(), progress=self._progress)
+        runs = simulate_many(self._model, values, rtol=rtol or self._rtol, keep=(), progress=self._progress)
         self.is_fast, self.failures = runs.engine == "kernel", runs.warnings
         years = runs.yearly["year"]
         return [
@@ -39,19 +41,17 @@ class Objective:
             for misfit in self.misfits
         ]
 
-    def data_residuals(self, values: Mapping[str, np.ndarray], rtol: float = SEARCH_RTOL) -> np.ndarray:
+    def data_residuals(self, values: Mapping[str, np.ndarray], rtol: float | None = None) -> np.ndarray:
         predicted = self.predictions(values, rtol)
         return np.hstack([misfit.residuals(one) for misfit, one in zip(self.misfits, predicted, strict=True)])
 
     def residuals(self, points: np.ndarray) -> np.ndarray:
         """Those of the data, then those of the prior."""
-        return self._residuals(*self.unknowns.decode(points), SEARCH_RTOL)
+        return self._residuals(*self.unknowns.decode(points), self._rtol)
 
     def log_density(self, points: np.ndarray) -> np.ndarray:
         values, prior = self.unknowns.decode(points)
-        density = self.unknowns.log_stretch(points, values) - cost(
-            self._residuals(values, prior, SAMPLING_RTOL)
-        )
+        density = self.unknowns.log_stretch(points, values) - cost(self._residuals(values, prior, _ROUGH))
         return np.where(np.isfinite(density), density, -np.inf)
 
     def _residuals(self, values: Mapping[str, np.ndarray], prior: np.ndarray, rtol: float) -> np.ndarray:

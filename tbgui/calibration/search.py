@@ -9,7 +9,7 @@ from tbgui.calibration.objective import cost
 
 Residuals = Callable[[np.ndarray], np.ndarray]
 
-_NUDGE = 1e-5
+_NUDGE = 3e-5
 _LONGEST_STEP = 1.5  # in any coordinate
 _DAMPINGS = np.array([0.01, 0.1, 1, 10, 100, 1e4])
 

@@ -133,7 +133,7 @@ class Misfit:
             return stated
         # Runs of errors on one side are fewer independent facts than there are years.
         linked = float(errors[1:] @ errors[:-1] / (errors @ errors))
-        linked = min(linked, 0.8) if linked > 2 / math.sqrt(len(errors)) else 0.0
+        linked = min(linked, 0.6) if linked > 2 / math.sqrt(len(errors)) else 0.0
         excess = (variance - counting - stated.yearly**2) * (1 + linked) / (1 - linked)
         return replace(stated, yearly=math.sqrt(stated.yearly**2 + excess))
 
