@@ -145,6 +145,11 @@ _WORDS = {
         ),
         mark("Reset the value or fit again. To alter only the future, use a dated change or a scenario."),
     ),
+    "other-data": (
+        "fit-other-data",
+        mark("These results come from a fit to other data than those now chosen."),
+        mark("Fit again, or go back to the earlier data."),
+    ),
     "fit-outdated": (
         "fit-edited",
         mark(

@@ -17,15 +17,14 @@ from tbgui.calibration.priors import free_names, present_value, prior_of
 from tbgui.calibration.result import FIT, BackTest, Estimate, Fit, Role, Sampling, Target
 from tbgui.calibration.sampler import sample
 from tbgui.calibration.search import Minima, jacobians, minimise
-from tbgui.calibration.settings import MAX_DRAWS, FitSettings
+from tbgui.calibration.settings import FitSettings, check_settings
 from tbgui.calibration.summaries import curves_of, implied_figures, r0_figure, trend_curve
 from tbgui.calibration.targets import Z95
 from tbgui.calibration.trends import with_trends
 from tbgui.calibration.unknowns import Unknowns, check_trends
 from tbgui.i18n import tr
-from tbgui.model.calibration_checks import check_error
 from tbgui.model.definition import Model
-from tbgui.problems import Failure, Notice, Problem, raise_any, shorten, suggest
+from tbgui.problems import Failure, Notice, Problem
 from tbgui.progress import SILENT, Progress
 from tbgui.simulation.batch import Fault
 from tbgui.simulation.figures import Figure
@@ -37,7 +36,7 @@ CHAINS = 64
 
 def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress = SILENT) -> Fit:
     """Raises `Problem` if there is nothing to fit, and `Failure` if no values let the model run."""
-    _check(model, settings)
+    check_settings(model, settings)
     seen = seen_data(data, settings)
     free = free_names(model, seen, settings)
     placed = place(model, seen, settings, free)
@@ -131,22 +130,6 @@ def seen_data(data: PlaceData, settings: FitSettings) -> PlaceData:
     return seen
 
 
-def _check(model: Model, settings: FitSettings) -> None:
-    known = [*model.outputs, "population"]
-    for name in (*settings.ignored, *settings.errors):
-        if name not in known:
-            message = tr("The model has no output named “{name}”.", name=shorten(name))
-            raise Problem(Notice("unknown-name", message, suggest(name, known), key=("fit", name)))
-    if not 0 <= settings.draws <= MAX_DRAWS:
-        message = tr("The draws of a fit must number from 0 to the limit of 100,000.")
-        raise Problem(Notice("limit", message, tr("Try 1,000."), key=("fit", "draws")))
-    if settings.seed < 0:
-        raise Problem(Notice("bad-seed", tr("A seed cannot be negative."), tr("Give a value of 0 or more.")))
-    raise_any(
-        notice for name, error in settings.errors.items() for notice in check_error(("fit", name), error)
-    )
-
-
 def _check_size(size: int) -> None:
     if not size:
         hint = tr("Choose at least one parameter; on the command line, with --free.")
@@ -191,7 +174,12 @@ def _best_fit(
         message = tr("The model gives no usable result for any of the values that were tried.")
         hint = tr("Run it over the data's years, and check that its outputs are not negative.")
         raise Failure(Notice("fit-failed", message, hint), *objective.failures)
-    minima = minimise(objective.residuals, points[chosen], iterations=40, tolerance=0.01)
+    if unknowns.trends:  # they can meet any level, so the search begins with the data's own
+        level_free = [replace(target, level=min(target.level, 0.02)) for target in stated]
+        objective = Objective(unknowns, level_free, progress)
+    minima = minimise(
+        objective.residuals, points[chosen], iterations=40, tolerance=0.05 if unknowns.trends else 0.01
+    )
     for round_ in range(2):
         progress.report(0.5 + round_ / 4, text)
         objective = Objective(unknowns, _widened(objective, stated, minima.points[0]), progress)
@@ -231,7 +219,7 @@ def _posterior(
     most_steps = int((4000 if objective.is_fast else 600) * max(count / 1000, 1))
     covariance = np.linalg.pinv(slopes.T @ slopes, hermitian=True)
     walked = sample(
-        objective.log_density,
+        objective.outcomes,
         starts.points,
         covariance,
         rng,

@@ -49,10 +49,12 @@ class Objective:
         """Those of the data, then those of the prior."""
         return self._residuals(*self.unknowns.decode(points), self._rtol)
 
-    def log_density(self, points: np.ndarray) -> np.ndarray:
+    def outcomes(self, points: np.ndarray) -> np.ndarray:
+        """For the sampler: the residuals, then the log Jacobian."""
         values, prior = self.unknowns.decode(points)
-        density = self.unknowns.log_stretch(points, values) - cost(self._residuals(values, prior, _ROUGH))
-        return np.where(np.isfinite(density), density, -np.inf)
+        return np.column_stack(
+            [self._residuals(values, prior, _ROUGH), self.unknowns.log_stretch(points, values)]
+        )
 
     def _residuals(self, values: Mapping[str, np.ndarray], prior: np.ndarray, rtol: float) -> np.ndarray:
         allowed = np.isfinite(prior).all(axis=1)

@@ -126,11 +126,12 @@ class Fit:
     def warnings(self) -> tuple[Notice, ...]:
         return tuple(finding.notice(self.model) for finding in self.findings)
 
-    def warnings_for(self, model: Model) -> tuple[Notice, ...]:
-        """The fit's warnings, led by one more if `model` is no longer the model that was fitted."""
+    def warnings_for(self, model: Model, data: PlaceData | None) -> tuple[Notice, ...]:
+        """The fit's warnings, led by others if `model` and `data` are no longer those that were fitted."""
         edited = self.edited_values(model)
         edits = [Finding("fit-edited", tuple(edited))] if edited else []
         edits += [Finding("fit-outdated")] if self._past_differs(model) else []
+        edits += [Finding("other-data")] if data and not _same_data(data, self.data) else []
         return (*(finding.notice(model) for finding in edits), *self.warnings)
 
     def edited_values(self, model: Model) -> list[str]:
@@ -211,6 +212,15 @@ def values_of(model: Model) -> dict[str, float | Formula]:
         name: value if isinstance(value, Formula) else float(value)
         for name, value in (given | starts).items()
     }
+
+
+def _same_data(one: PlaceData, other: PlaceData) -> bool:
+    def content(data: PlaceData) -> object:
+        return data.place, {
+            each.indicator: (each.years.tolist(), each.values.tolist()) for each in data.series
+        }
+
+    return one is other or content(one) == content(other)
 
 
 def _moved(draws: np.ndarray, old: float, new: float, unit: str) -> np.ndarray:

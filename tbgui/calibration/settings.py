@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass, field
 
+from tbgui.i18n import tr
 from tbgui.model.calibration import SeriesError
+from tbgui.model.calibration_checks import check_error
+from tbgui.model.definition import Model
 from tbgui.model.distributions import Distribution
+from tbgui.problems import Notice, Problem, raise_any, shorten, suggest
 
 DRAWS = 1000
 MAX_DRAWS = 100_000
@@ -19,3 +23,19 @@ class FitSettings:
     until: int | None = None
     draws: int = DRAWS
     seed: int = 0
+
+
+def check_settings(model: Model, settings: FitSettings) -> None:
+    known = [*model.outputs, "population"]
+    for name in (*settings.ignored, *settings.errors):
+        if name not in known:
+            message = tr("The model has no output named “{name}”.", name=shorten(name))
+            raise Problem(Notice("unknown-name", message, suggest(name, known), key=("fit", name)))
+    if not 0 <= settings.draws <= MAX_DRAWS:
+        message = tr("The draws of a fit must number from 0 to the limit of 100,000.")
+        raise Problem(Notice("limit", message, tr("Try 1,000."), key=("fit", "draws")))
+    if settings.seed < 0:
+        raise Problem(Notice("bad-seed", tr("A seed cannot be negative."), tr("Give a value of 0 or more.")))
+    raise_any(
+        notice for name, error in settings.errors.items() for notice in check_error(("fit", name), error)
+    )

@@ -21,6 +21,7 @@ from tbgui.problems import Notice, Problem
 
 DISRUPTION = Prior(within_factor(0.9, 1.7), (0.0, math.inf), informative=True)
 # Beyond the top of its range, a trend's logarithm is held back as by a normal prior of this width.
+# Twice the top is ruled out, which spares the solver absurdly stiff runs.
 _BEYOND_RANGE = 0.2
 
 
@@ -113,7 +114,8 @@ class Unknowns:
                 residuals += [
                     self.priors[trend.name].score(level[:, -1:]),
                     np.diff(log, axis=1) / trend.steps,
-                    np.log(np.maximum(np.where(level > 0, level, np.nan) / top, 1)) / _BEYOND_RANGE,
+                    np.log(np.maximum(np.where((level > 0) & (level < 2 * top), level, np.nan) / top, 1))
+                    / _BEYOND_RANGE,
                 ]
         return values, np.hstack(residuals)
 

@@ -9,7 +9,17 @@ from tbgui.calibration.fitting import back_tested, fit
 from tbgui.calibration.priors import free_names
 from tbgui.calibration.result import Fit
 from tbgui.calibration.settings import FitSettings
-from tbgui.cli.output import STANDARD_OUTPUT, add_json, add_pdf, deliver, json_bytes, progress_line, warn_all
+from tbgui.cli.output import (
+    STANDARD_OUTPUT,
+    add_json,
+    add_pdf,
+    deliver,
+    json_bytes,
+    paper,
+    pdf_of,
+    progress_line,
+    warn_all,
+)
 from tbgui.cli.source import add_source, blaming, open_project, split_assignment
 from tbgui.exhibits.fit_report import fit_report, fit_title
 from tbgui.exhibits.fit_tables import (
@@ -79,7 +89,7 @@ def run(arguments: argparse.Namespace) -> None:
     warn_all(warnings)
     deliver(
         (arguments.save, lambda: source_bytes(fitted, Path(arguments.save))),
-        (arguments.pdf, lambda: _pdf(fitted, arguments.paper)),
+        (arguments.pdf, lambda: pdf_of(fit_report(fitted, paper(arguments)))),
         (STANDARD_OUTPUT if arguments.json else None, lambda: json_bytes(_plain(fitted, result, warnings))),
         (
             None if arguments.json or arguments.pdf == STANDARD_OUTPUT else STANDARD_OUTPUT,
@@ -145,12 +155,6 @@ def _plain(project: Project, result: Fit, warnings: tuple[Notice, ...]) -> dict[
             for forecast in tested.forecasts
         },
     }
-
-
-def _pdf(project: Project, paper: str | None) -> bytes:
-    from tbgui.render.pdf import pdf_bytes
-
-    return pdf_bytes(fit_report(project, "Letter" if paper == "letter" else "A4"))
 
 
 def _summary(project: Project, result: Fit) -> bytes:

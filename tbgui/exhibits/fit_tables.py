@@ -5,11 +5,13 @@ import numpy as np
 from tbgui.calibration.back_test import RULES
 from tbgui.calibration.data import indicator_label
 from tbgui.calibration.diagnosis import change_since_baseline, median_error, share_inside
+from tbgui.calibration.priors import Prior
 from tbgui.calibration.result import Estimate, Fit, values_of
+from tbgui.calibration.targets import Z95
 from tbgui.calibration.trends import YEARS_AHEAD
 from tbgui.exhibits.document import Headline, Headlines
 from tbgui.exhibits.fit_charts import data_note
-from tbgui.exhibits.table import NUMBER, PERCENT, Cell, Column, Entry, Format, Table, with_interval
+from tbgui.exhibits.table import NUMBER, PERCENT, TIME, Cell, Column, Entry, Format, Table, with_interval
 from tbgui.i18n import model_text, tr
 from tbgui.model.definition import Model
 from tbgui.model.formula import Formula
@@ -133,6 +135,26 @@ def _estimate_row(model: Model, name: str, estimate: Estimate) -> list[Entry]:
         estimate.r_hat,
         estimate.effective,
     ]
+
+
+def prior_sentence(prior: Prior) -> str:
+    low, middle, high = (format_number(float(value), 2) for value in prior.value(np.array([-Z95, 0, Z95])))
+    return tr("Default: about {value}, with 95% from {low} to {high}", value=middle, low=low, high=high)
+
+
+def curve_table(fit: Fit) -> Table:
+    """Every fitted series in every year, with its band."""
+    curves = {target.column: fit.curves[target.column] for target in fit.targets}
+    years = fit.curves["population"].years
+    rows: list[list[Entry]] = [
+        [float(year), *(Cell(one.best[row], low=one.low[row], high=one.high[row]) for one in curves.values())]
+        for row, year in enumerate(years)
+    ]
+    columns = (
+        Column(tr("Year"), "year", TIME),
+        *(Column(indicator_label(name), name, NUMBER) for name in curves),
+    )
+    return Table(tr("The fit, year by year"), columns, rows, note=data_note(fit), name="fit")
 
 
 def natural_history_table(fit: Fit) -> Table | None:
