@@ -27,6 +27,7 @@ __all__ = [
     "Runs",
     "analyse",
     "compare",
+    "fit",
     "load",
     "read_data",
     "simulate",
@@ -116,3 +117,22 @@ def read_data(
     from tbgui.formats.data_file import read_for_place
 
     return read_for_place([files] if isinstance(files, str | os.PathLike) else files, place, indicator)
+
+
+def fit(
+    model: Model,
+    data: DataSet | str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    place: str | None = None,
+    *,
+    indicator: str | None = None,
+    free: Sequence[str] | None = None,
+    priors: Mapping[str, str] | None = None,
+    until: int | None = None,
+    draws: int = 1000,
+    seed: int = 0,
+) -> "Fit":
+    """Calibrates a model to data files, or to what `read_data` gave, as `tbgui fit` does."""
+    from tbgui.calibration import fitting, settings
+
+    chosen = (data if isinstance(data, DataSet) else read_data(data, place, indicator)).choose(place)
+    return fitting.fit(model, chosen, settings.as_asked(model, free, priors or {}, until, draws, seed))

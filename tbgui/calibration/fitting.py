@@ -39,6 +39,9 @@ def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress
     check_settings(model, settings)
     seen = seen_data(data, settings)
     free = free_names(model, seen, settings)
+    for name in settings.priors.keys() - set(free):
+        message = tr("{name} has a prior, but is not free.", name=name)
+        raise Problem(Notice("not-free", message, tr("Free it, or remove its prior."), key=("fit", name)))
     placed = place(model, seen, settings, free)
     trends = with_trends(placed.model, free, placed.last_year)
     check_trends(placed.model, trends)

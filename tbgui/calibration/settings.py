@@ -1,5 +1,6 @@
 """What the user chooses for a fit. Whatever is left open comes from the model's own table."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from tbgui.i18n import tr
@@ -39,3 +40,20 @@ def check_settings(model: Model, settings: FitSettings) -> None:
     raise_any(
         notice for name, error in settings.errors.items() for notice in check_error(("fit", name), error)
     )
+
+
+def as_asked(
+    model: Model,
+    free: Sequence[str] | None,
+    priors: Mapping[str, str],
+    until: int | None,
+    draws: int,
+    seed: int,
+) -> FitSettings:
+    """Settings from names and from distributions as they are typed."""
+    texts = {model.settable(name): text for name, text in priors.items()}
+    parsed = {
+        name: Distribution.from_text(text, model.unit(name), model.time_unit) for name, text in texts.items()
+    }
+    names = None if free is None else tuple(map(model.settable, [free] if isinstance(free, str) else free))
+    return FitSettings(free=names, priors=parsed, until=until, draws=draws, seed=seed)

@@ -23,6 +23,7 @@ COMMANDS = {
     "analyse": mark("Find R₀, the equilibria, their stability and what moves them."),
     "compare": mark("Compare scenarios with the baseline, and write a brief."),
     "data": mark("Show what a data file is read as."),
+    "fit": mark("Calibrate a model to data."),
     "convert": mark("Write a model or project in another format."),
     "self-test": mark("Check this copy of the program against known values."),
 }

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from tbgui.calibration.back_test import RULES
 from tbgui.calibration.fitting import back_tested, fit
-from tbgui.calibration.priors import free_names
 from tbgui.calibration.result import Fit
 from tbgui.calibration.settings import FitSettings
 from tbgui.cli.output import (
@@ -106,6 +105,8 @@ def _settings(arguments: argparse.Namespace, project: Project) -> FitSettings:
     for text in arguments.free or ():
         with blaming("--free", text, notices):
             model.settable(text)
+    if arguments.free:
+        priors = {name: prior for name, prior in priors.items() if name in arguments.free}
     for text in arguments.prior:
         with blaming("--prior", text, notices):
             name, rest = split_assignment(text, model)
@@ -129,11 +130,6 @@ def _settings(arguments: argparse.Namespace, project: Project) -> FitSettings:
         errors=errors,
         **{key: value for key, value in given.items() if value is not None},
     )
-    free = free_names(model, None, settings)
-    for text in arguments.prior:
-        if (name := split_assignment(text, model)[0]) not in free:
-            message = tr("{name} has a prior, but is not free.", name=name)
-            raise Problem(Notice("usage", message, tr("Name each free value with --free.")))
     return settings
 
 

@@ -7,6 +7,7 @@ from tbgui.cli.output import add_pdf, deliver, paper, pdf_of, progress_line, war
 from tbgui.cli.source import add_source, open_project
 from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.csv_file import csv_bytes
+from tbgui.exhibits.fit_tables import assumption_sentences
 from tbgui.exhibits.reproduction import r0_headline, r0_sentences, reproduction_blocks
 from tbgui.exhibits.run_charts import DETAIL, has_years
 from tbgui.exhibits.run_report import run_report, run_workbook
@@ -46,7 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
     def summary() -> str:
         general = [str(notice) for notice in caveats if notice.code in ("illustrative", "as-printed")]
         numbers = r0_sentences(solved.model, reproduction(solved.model)) if solved.model.infected else []
-        lines = (*run_findings(solved), *numbers, *general)
+        lines = (*run_findings(solved), *numbers, *assumption_sentences(project), *general)
         return "\n".join([project.model.title, *(f"  {line}" for line in lines)])
 
     def report() -> bytes:

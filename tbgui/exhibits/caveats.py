@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+from tbgui.calibration.result import FIT
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.model.parts import ILLUSTRATIVE
@@ -33,9 +34,17 @@ def _as_printed(project: Project) -> Iterator[Notice]:
         yield Notice("as-printed", message, tr("Use the corrected model, unless you are studying the paper."))
 
 
+def _of_the_fit(project: Project) -> Iterator[Notice]:
+    if project.fit and project.fit.data.synthetic:
+        message = tr("The model was fitted to synthetic data, which describe no real place.")
+        yield Notice("synthetic-fit", message, tr("Fit it to real data before basing a decision on it."))
+    yield from project.fit_warnings
+
+
 # The most serious first. Each must be quick, because the window asks after every edit.
 _CAVEATS: tuple[Callable[[Project], Iterable[Notice]], ...] = (
     _as_printed,
+    _of_the_fit,
     _illustrative,
 )
 
@@ -46,9 +55,14 @@ def project_caveats(project: Project) -> tuple[Notice, ...]:
 
 def face_note(*models: Model) -> str:
     """The few words on the face of a chart or table that was made from these models."""
-    return tr("Illustrative values") if any(model.is_illustrative for model in models) else ""
+    illustrative = [model for model in models if model.is_illustrative]
+    if illustrative and all(
+        FIT in (part.source for part in model.parameters.values()) for model in illustrative
+    ):
+        return tr("Fitted, with some illustrative values")
+    return tr("Illustrative values") if illustrative else ""
 
 
 def page_mark(project: Project) -> str:
     """The few words on every page of a report."""
-    return face_note(project.model)
+    return tr("Synthetic data") if project.fit and project.fit.data.synthetic else face_note(project.model)

@@ -20,6 +20,7 @@ from tbgui.exhibits.document import (
     Report,
     Section,
 )
+from tbgui.exhibits.fit_report import fit_section
 from tbgui.exhibits.provenance import model_section, repeat_section, values_section
 from tbgui.exhibits.run_charts import RunView, has_years, run_charts
 from tbgui.exhibits.run_summary import run_findings, run_headlines
@@ -52,6 +53,8 @@ def run_report(
         ChartGrid(run_charts(run, project.pins, view)),
     )
     blocks: list[Block] = [Section("", summary, one_page=True, name="summary"), *extra]
+    if project.fit:
+        blocks.insert(1, fit_section(project))
     if project.notes.strip():
         blocks.append(Section(tr("Notes"), (Paragraph(project.notes.strip()),), name="notes"))
     blocks += [model_section(model), values_section(model), _numbers(run), repeat_section(project)]

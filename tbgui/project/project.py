@@ -78,7 +78,7 @@ class Project:
 
     @property
     def fit_warnings(self) -> tuple[Notice, ...]:
-        return self.fit.warnings_for(self.model) if self.fit else ()
+        return self.fit.warnings_for(self.model, self.data) if self.fit else ()
 
     def checked(self) -> "Project":
         """The project itself, or a `Problem` if its edits do not suit its model."""

@@ -25,6 +25,7 @@ CHECKS = (
     "exports:workbook",
     "analysis:r0_and_equilibria",
     "data:data_files",
+    "fit:calibration",
     "exchange:equations_and_sbml",
     "window:window_and_exports",
     "window:worker_process",

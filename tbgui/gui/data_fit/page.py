@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from tbgui.exhibits.document import Paper, Report
 from tbgui.exhibits.table import Table
 from tbgui.gui.data_fit.data_panel import DataPanel
+from tbgui.gui.data_fit.fit_panel import FitPanel
 from tbgui.gui.page import Page
 from tbgui.i18n import tr
 from tbgui.project.project import Project
@@ -24,6 +25,8 @@ class DataFitPage(Page):
         self.tabs.setAccessibleName(tr("Steps"))
         self.data_panel = DataPanel(self)
         self.tabs.addTab(self.data_panel, tr("1. Data"))
+        self.fit_panel = FitPanel(self)
+        self.tabs.addTab(self.fit_panel, tr("2. Fit"))
         self.tabs.currentChanged.connect(self._tab_changed)
         return self.tabs
 
