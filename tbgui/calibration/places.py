@@ -111,6 +111,12 @@ def display_name(place: str, written: str) -> str:
     return str(Locale.parse(i18n.language()).territories.get(alpha_2, written))
 
 
+def is_province(name: str) -> bool:
+    import pycountry
+
+    return any(fold(province.name) == fold(name) for province in pycountry.subdivisions)
+
+
 def provinces_among(names: Collection[str]) -> set[str]:
     """Those of `names` that are provinces of one country, when most are: Niger, beside Kano and Lagos."""
     import pycountry

@@ -5,7 +5,7 @@ from pathlib import Path
 from tbgui.paths import program_folder, resource_path
 
 EXTENSIONS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
-WHO_DOWNLOADS = "https://www.who.int/teams/global-tuberculosis-programme/data"
+WHO_DOWNLOADS = "https://www.who.int/teams/global-programme-on-tuberculosis-and-lung-health/data"
 
 
 def example_path() -> Path:

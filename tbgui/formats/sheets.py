@@ -115,8 +115,11 @@ def _merit(sample: str, separator: str) -> tuple[float, int]:
     cells = (str(cell).strip() for row in rows for cell in row if len(str(cell)) < 80)
     digits = sum(sum(map(str.isdigit, cell)) for cell in cells if _NUMERIC.fullmatch(cell))
     if separator == _SPACES:  # titles, notes and dates are full of spaces
-        lines = [line for line in sample.splitlines() if any(map(str.isdigit, line))]
+        lines = [line for line in sample.splitlines() if line.strip()]
+        headings = [line for line in lines if not any(map(str.isdigit, line))]
         parted = sum(bool(re.search(r"[\t;|]|[^\d\s],|,\D|^\S*,", line)) for line in lines)
+        if any("," in line for line in headings):
+            parted = max(parted, sum("," in line for line in lines))
         return (-1 if parted >= len(lines) / 2 else digits * 0.6 - 0.5), 0
     return digits + sample.count(f'"{separator}"'), len(rows)
 

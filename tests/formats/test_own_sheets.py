@@ -110,6 +110,11 @@ TWO_YEARS = [
     ",2019,,,,2020,,,\n,Q1,Q2,Q3,Q4,Q1,Q2,Q3,Q4\nNotified,300,300,300,300,300,300,300,200",
     "Period,Notified\n2019,\nQ1,300\nQ2,300\nQ3,300\nQ4,300\n2020,\nQ1,300\nQ2,300\nQ3,300\nQ4,200",
     "Año;Semestre;Notificados\n2019;1;600\n2019;2;600\n2020;1;600\n2020;2;500",
+    "Year,Notified\n,-\n2019,1200\n2020,1100",
+    "Table 1. Notified cases, all forms, Kano State\nYear,Number\n2019,1200\n2020,1100",
+    "Year,Notified\n2019,1200\n2020,1100\n2021,900\n\nNote: 2021 is January to June only",
+    "Year,Total notified,H1,H2\n2019,1200,600,600\n2020,1100,600,500\n2021,900,900,",
+    "Year,H1,H2,Unknown,Total notified\n2019,600,600,0,1200\n2020,600,500,0,1100\n2021,900,,0,900",
     "Notified 2019,Notified 2020\n1200,1100",
     "Year,Indicator,Value\n2019,Notified cases,1200\n2020,Notified cases,1100\n2020,Labs,12",
 ]
@@ -144,9 +149,10 @@ def monthly(form):
     ],
 )
 @pytest.mark.parametrize("across", [False, True])
-def test_months_are_summed_and_a_part_year_is_left_out(form, across):
+@pytest.mark.parametrize("separator", ",;")
+def test_months_are_summed_and_a_part_year_is_left_out(form, across, separator):
     rows = [("Period", "Notified"), *monthly(form)]
-    text = "\n".join(";".join(map(str, row)) for row in (zip(*rows, strict=True) if across else rows))
+    text = "\n".join(separator.join(map(str, row)) for row in (zip(*rows, strict=True) if across else rows))
     assert values(text) == {("", N): {2019: 792, 2020: 780}}
     assert codes(text) == {"part-year"}
 
@@ -317,6 +323,7 @@ def test_what_is_ambiguous_stops_with_a_message(text, code):
     [
         ("2019,5\n2020,6\n2020,7\n2021,8", [2019, 2021], "conflicting-duplicates"),
         ("2019,5\n2020,\n2021,0", [2019, 2021], "blank-years"),
+        ("2019,5\n2020,", [2019], "blank-years"),
         ("2019,5\n2020,<5\n2021,8", [2019, 2021], "unread-value"),
         ("2019,5\n2020,-99\n2021,8", [2019, 2021], "unread-value"),
         ("2019,5\n2020,1O\n2021,8", [2019, 2021], "unread-value"),
@@ -338,6 +345,8 @@ def test_what_is_left_out_or_doubtful_is_named(rows, kept, code):
         ("Country", ["NA", "NG", "NE"], ["NAM", "NGA", "NER"]),
         ("Area", ["Niger", "Kano", "Lagos"], ["Niger", "Kano", "Lagos"]),
         ("UF", ["BA", "PA", "MA"], ["BA", "PA", "MA"]),
+        ("State", ["Niger", "Nigeria"], ["Niger", "NGA"]),
+        ("Region", ["NA", "North"], ["NA", "North"]),
         ("Place", ["Kenya", "Nairobi"], ["KEN", "Nairobi"]),
     ],
 )

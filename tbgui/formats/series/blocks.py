@@ -38,10 +38,13 @@ def _line(row: list[Cell]) -> str:
 
 def find_blocks(sheet: Sheet) -> list[Block]:
     rows = sheet.rows
-    used = [index for index, row in enumerate(rows) if any(cell != "" and cell_text(cell) for cell in row)]
+    used = [index for index, row in enumerate(rows) if any(cell != "" and not is_blank(cell) for cell in row)]
+    if not used:
+        return []
     first = next((at for at in range(min(len(used), _MOST_TITLE_ROWS)) if _is_header(rows, used, at)), None)
     if first is None:
-        start = next((at for at, index in enumerate(used) if _is_dated_data(rows[index])), None)
+        dated = (at for at, index in enumerate(used[:_MOST_TITLE_ROWS]) if _is_dated_data(rows[index]))
+        start = next(dated, None) if len(used) > 1 or not _could_head(rows, used, 0) else None
         return [] if start is None else [_block(sheet, used[:start], [], used[start:])]
     bottoms = [first]
     for at in range(first + 2, len(used)):
@@ -175,6 +178,7 @@ def _header_top(rows: list[list[Cell]], used: list[int], bottom: int) -> int:
             and min(cells) == min(lowest)
             and bool(heading_role(cell_text(lowest[min(lowest)])))
         )
+        is_title |= 0 in cells and 0 in lowest and lead.count(" ") > 2 and not heading_role(lead)
         if is_title or lead.endswith(":") or lead.startswith("#") or (figures and not _is_run(figures)):
             break
         if (len(cells) == 1 and min(cells) < min(lowest)) or _line(rows[used[top - 1]]).count(" ") > 400:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+
 
 from tbgui.calibration import places
 from tbgui.calibration.places import fold
@@ -187,15 +187,22 @@ def _with_headings(layout: Layout, stacks: list[list[Cell]]) -> list[Column]:
             label = column.heading or tr("Column {letter}", letter=column_letter(column.index))
         at = column.index
         columns[at] = replace(column, label=label, period=periods.get(at), place=named.get(at, ""))
-    for before, column in pairwise(figures):
-        left, own = columns[before.index], columns[column.index]
-        in_parts = left.period and left.period.parts > 1 and (own.period is None or own.period.parts == 1)
-        if in_parts and (is_total(own.heading) or describe(own.heading).neutral):
-            # The year's total, to check the sum by. It may be all that says what is counted.
-            columns[own.index] = replace(own, label=left.label or own.label)
-            for part in figures:
-                if columns[part.index].period and not columns[part.index].label:
-                    columns[part.index] = replace(columns[part.index], label=own.label)
+    return _with_totals(columns)
+
+
+def _with_totals(columns: list[Column]) -> list[Column]:
+    """A year's total joins its months or quarters, so that it checks their sum and cannot hide a part year."""
+    parts = [column for column in columns if column.period and column.period.parts > 1]
+    for column in columns if parts else ():
+        if column.role != "value" or (column.period and column.period.parts > 1):
+            continue
+        near = min(parts, key=lambda part: (part.index > column.index, abs(part.index - column.index)))
+        own, theirs = describe(column.label), describe(near.label)
+        is_sum = own.neutral or own.weak or is_total(column.heading) or own.family == theirs.family != ""
+        if is_sum and not (own.rate or own.narrowed or own.foreign) and theirs.family in ("", own.family or theirs.family):
+            columns[column.index] = replace(column, label=near.label or column.label)
+            for part in parts:  # the total's heading may be all that says what is counted
+                columns[part.index] = replace(columns[part.index], label=columns[part.index].label or column.label)
     return columns
 
 

@@ -47,13 +47,11 @@ def _countries(names: set[str], provinces: bool) -> dict[str, str]:
     found = {name: code for name in names if (code := places.country_named(name))}
     # Two letters are more often a province; three are taken for a country unless few of the others are.
     short = sum(len(name) <= 3 for name in names)
-    found |= {
-        name: code
-        for name, code in by_code.items()
-        if len(by_code) >= short * (0.5 if len(name) == 3 else 0.9)
-    }
-    if provinces and (len(found) < len(names) or len(names) == 1 or by_code):
-        return {}
+    enough = {2: 0.9 * len(names), 3: 0.5 * short}
+    if not provinces:
+        found |= {name: code for name, code in by_code.items() if len(by_code) >= enough.get(len(name), 0)}
+    if found and provinces:
+        return {name: code for name, code in found.items() if not places.is_province(name)}
     if found and len(found) < len(names) * 0.6:
         local = places.provinces_among(names)
         return {name: code for name, code in found.items() if name not in local}

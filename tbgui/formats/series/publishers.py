@@ -119,9 +119,10 @@ PUBLISHERS = (
     Publisher(_WORLD_BANK, ("country name", "country code", "series code")),
     Publisher(
         mark("Our World in Data"),
-        ("entity", "code", "year"),
+        ("entity", "year", "estimated incidence of all forms of tuberculosis"),
         labels={"estimated incidence of all forms of tuberculosis": "incidence_per_100k"},
     ),
+    Publisher(mark("Our World in Data"), ("entity", "code", "year")),
     Publisher(_WUENIC, ("cname", "iso code", "vaccine")),
     Publisher(_WUENIC, ("unicef region", "iso3", "vaccine")),
 )
@@ -134,4 +135,4 @@ def publisher_of(headings: Collection[str]) -> Publisher | None:
 def coded_indicator(label: str) -> str | None:
     """The indicator whose code is in `label`; "" for a code that is known and is none of ours."""
     words = (word.removeprefix("tb_") for word in re.findall(r"[\w.]+", label.lower()))
-    return next((CODES[word] for word in words if word in CODES), None)
+    return next((CODES[word] for word in (label.lower().replace(" ", "_"), *words) if word in CODES), None)

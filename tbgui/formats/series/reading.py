@@ -157,11 +157,19 @@ def _data_set(sheets: Sequence[Sheet], tables: Sequence[TableReading], choices: 
         origins = dict.fromkeys(found, table) | origins
         notices += table.layout.notices
     last_year = max((r.period.year or 0 for readings in found.values() for r in readings), default=0)
+    # Publishers list years that they have no figures for, and nobody need be told of those.
+    listed = {
+        table: {period.year for period in table.listing.periods if period.year}
+        if table.listing and not table.layout.publisher
+        else set()
+        for table in good
+    }
     series = []
     for (place, indicator), readings in found.items():
         table = origins[place, indicator]
         parts = sum(each.part and each.indicator == indicator for each in table.meanings.values())
-        if years := whole_years(readings, indicator, parts or 1, place, names.get(place, ""), notices):
+        name = names.get(place, "")
+        if years := whole_years(readings, indicator, parts or 1, place, name, listed[table], notices):
             series.append(_series(place, indicator, years, table.layout, last_year))
     _check_usable(series, notices, source)
     if choices.indicator and not _holds(good, choices.indicator):

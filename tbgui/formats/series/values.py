@@ -56,6 +56,9 @@ def readings_of(
         for column in layout.columns
         if column.period and "*" in column.heading
     }
+    last = max((entry[2].year or 0 for entry in entries), default=0)
+    lines = (*layout.block.titles, *layout.block.footnotes)
+    unfinished = next((line for line in lines if str(last) in line and says_partial(line)), "")
     for row, place, period, cell, lower, upper in entries:
         figure, note = figures[cell], row.note
         if figure is None or note in ("<", ">") or not 0 <= figure.value <= most or figure.percent > is_share:
@@ -72,7 +75,7 @@ def readings_of(
             value, low, high = (math.nan, value, high) if row.side == "low" else (math.nan, low, value)
         if mark or (marks and period in marks):
             note = f"{note} {footnote(layout, mark or '*' * marks[period])}".strip()
-        if note and period.parts == 1 and says_partial(note):
+        if period.parts == 1 and ((note and says_partial(note)) or (unfinished and period.year == last)):
             period = period._replace(partial=True)
         if scale != 1:
             value, low, high = (float(f"{number * scale:.15g}") for number in (value, low, high))
@@ -178,7 +181,7 @@ def _check_size(label: str, meaning: Meaning, figures: list[Figure], layout: Lay
                 "",
             )
             return 100.0
-        if meaning.rank not in (CODED, CHOSEN):
+        if meaning.rank not in (CODED, CHOSEN) and label != meaning.indicator:
             message = tr("“{label}” is never above 1, and was read as per cent.", **names)
             warn("unlikely-values", message, tr("If 0.2 means 20%, write it as 20."))
     return 1.0

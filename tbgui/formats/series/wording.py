@@ -81,7 +81,8 @@ _NEUTRAL = _any(
     best point central data donnees datos dados result\w* annual\w* annuel\w* anual yearly years? annees? an
     ano mid midyear monthly quarterly national\w* nacional people persons? personnes personas pessoas
     coverage couverture cobertura vaccin\w* vacun\w+ vacin\w+ immuni\w+ treatment traitement tratam\w+
-    therapeutique who oms due confirmed confirm[ea]\w+ active naissance nacer nascer resident\w* obs"""
+    therapeutique who oms due confirmed confirm[ea]\w+ active naissance nacer nascer resident\w* obs
+    historical"""
 )
 _BOUNDS = {
     "low": _any(r"lo low lower lb lcl lci ll min minimum inf inferieure? inferior basse? baj[oa] baix[oa]"),

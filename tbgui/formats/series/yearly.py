@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from tbgui.calibration.data import indicator_label
 from tbgui.formats.series.periods import Period
@@ -34,9 +34,12 @@ def list_years(years: Sequence[int]) -> str:
 
 
 def whole_years(
-    readings: Sequence[Reading], indicator: str, parts: int, place: str, name: str, notices: list[Notice]
+    readings: Sequence[Reading], indicator: str, parts: int, place: str, name: str, listed: Collection[int], notices: list[Notice]
 ) -> dict[int, Triple]:
-    """Each year's value, low and high. `parts` is how many labels must be added up to make a value."""
+    """Each year's value, low and high. 
+
+    `parts` is how many labels must be added up to make a value, and `listed` the years that were expected.
+    """
     first = readings[0]
     where = tr("{source}, {place}", source=first.sheet.source, place=name) if name else first.sheet.source
 
@@ -66,7 +69,7 @@ def whole_years(
     if odd := [year for year, (value, low, high) in years.items() if low > value or high < value]:
         message = tr("The value is outside its own interval in {years}.", years=list_years(odd))
         warn("odd-interval", message, tr("Check the columns of bounds."))
-    if years and (gaps := [year for year in range(min(years), max(years)) if year not in met]):
+    if years and (gaps := list({*range(min(years), max(years)), *listed} - met)):
         warn(
             "blank-years",
             tr("There is no value for {years}.", years=list_years(gaps)),

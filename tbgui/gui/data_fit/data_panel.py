@@ -1,5 +1,6 @@
 """The first step: open or paste data, and choose the place."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -145,7 +146,9 @@ class DataPanel(QWidget):
         if content and (files := [Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()]):
             self.open_files(files)
         else:
-            name = tr("Pasted table {number}", number=self._count + 1)
+            names = (tr("Pasted table {number}", number=number) for number in itertools.count(1))
+            taken = {*self._sources, *(series.source for series in self._all.series)}
+            name = next(name for name in names if name not in taken)
             self._start(partial(_read_text, content.text() if content else "", name))
 
     def _start(self, work: Callable[[], _Opened]) -> None:

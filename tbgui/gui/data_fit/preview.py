@@ -74,9 +74,9 @@ class Preview(QWidget):
         self._reading = reading
         self._title.setText(reading.sheets[0].source)
         if reading.faults:
-            told = Callout(
-                tuple(f"{fault.message} {fault.hint}" for fault in reading.faults[:2]), status="bad"
-            )
+            fault = reading.faults[0]
+            here = tr("Choose under “What the values are”.")
+            told = Callout((f"{fault.message} {here if fault.code == 'no-indicator' else fault.hint}",), status="bad")
         else:
             told = Callout(reading.data.summary[:1], status="good")
         self._outcome.set_callout(told)
