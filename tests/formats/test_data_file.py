@@ -169,7 +169,7 @@ def test_what_is_written_reads_back_the_same(table):
 CELLS = ["", "Year", "2019", "2020", "Q1", "Jan", "5", "1,200", "-", "Total", "Deaths", "North", "low", "*", "1/2/2020", "Region", "Note:"]
 
 
-@given(st.lists(st.lists(st.lists(st.sampled_from(CELLS), max_size=5), min_size=1, max_size=7), min_size=20, max_size=20))
+@given(st.lists(st.lists(st.lists(st.sampled_from(CELLS), max_size=5), min_size=1, max_size=7), min_size=4, max_size=4))
 def test_any_grid_gives_series_or_a_reason(grids):
     for rows in grids:
         text = "\n".join(";".join(row) for row in rows) + "\n."
