@@ -51,7 +51,13 @@ def rows(real: Path | None = None) -> list[Row]:
     beside = f"{short / plain:.0f}× splitting it with `csv`"
     return [
         Row(work, duration(short), beside, "at most 1 s", short <= 1),
-        Row("The same with ten times the rows", duration(long), f"{long / short:.1f}×", "at most 12×", long <= 12 * short),
+        Row(
+            "The same with ten times the rows",
+            duration(long),
+            f"{long / short:.1f}×",
+            "at most 12×",
+            long <= 12 * short,
+        ),
     ]
 
 

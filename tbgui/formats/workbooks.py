@@ -16,6 +16,8 @@ from tbgui.problems import Notice, Problem
 
 # The address of a cell that holds something. One that is only formatted closes its own tag.
 _FILLED = re.compile(rb"""[<:]c\s(?:[^<>]*?\s)?r\s*=\s*["']([A-Za-z]+)([0-9]{1,12})["'][^<>]*(?<!/)>""")
+# An XLS sheet's DIMENSIONS record: its type and length, then the first and last rows and columns.
+_XLS_SPAN = re.compile(rb"\x00\x02\x0e\x00..\x00\x00(..[\x00\x01]\x00).\x00(.[\x00\x01])\x00\x00", re.DOTALL)
 _MOST_XLS_CELLS = 4_000_000
 
 
@@ -26,6 +28,9 @@ def workbook_rows(content: bytes, source: str, most_cells: int) -> dict[str, lis
             content = _measured(content, source, most_cells)
         else:
             most_cells = _MOST_XLS_CELLS
+            for ends in _XLS_SPAN.findall(content):
+                height, width = (int.from_bytes(end, "little") for end in ends)
+                _check_size(height, width, source, most_cells)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         found = {}
         for about in book.sheets_metadata:

@@ -42,7 +42,9 @@ def test_a_programmes_files_that_agree_are_joined():
 
 
 def test_a_table_with_no_place_goes_with_the_chosen_one():
-    data = files(a="Country,Year,Deaths\nKenya,2019,5\nChad,2019,6", b="Year,Notified\n2019,50").choose("Tchad")
+    data = files(a="Country,Year,Deaths\nKenya,2019,5\nChad,2019,6", b="Year,Notified\n2019,50").choose(
+        "Tchad"
+    )
     assert [(series.place, series.values[0]) for series in data.series] == [("TCD", 6), ("TCD", 50)]
     assert codes(data) == ["assumed-place"]
 

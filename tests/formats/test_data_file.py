@@ -30,7 +30,11 @@ def figure(data, place, indicator, year):
 
 @pytest.mark.parametrize(
     ("place", "incidence", "deaths", "notified"),
-    [("Nigeria", (219, 143, 311), 26, 173), ("ethiop", (141, 74, 229), 16, 114), ("IN", (187, 160, 218), 21, 172)],
+    [
+        ("Nigeria", (219, 143, 311), 26, 173),
+        ("ethiop", (141, 74, 229), 16, 114),
+        ("IN", (187, 160, 218), 21, 172),
+    ],
 )
 def test_whos_estimates_for_2024(shared, place, incidence, deaths, notified):
     data = read_once(shared / "data" / BURDEN)
@@ -61,7 +65,9 @@ def test_every_value_agrees_with_a_plain_reading(shared, name, indicator, code, 
     path = shared / "data" / name
     with path.open(encoding="utf-8-sig", newline="") as file:
         rows = [row for row in csv.DictReader(file) if row[columns[0]]]
-    expected = {(row[code], int(row[year])): [float(row[column] or "nan") for column in columns] for row in rows}
+    expected = {
+        (row[code], int(row[year])): [float(row[column] or "nan") for column in columns] for row in rows
+    }
     found = {
         (series.place, int(when)): numbers[: len(columns)]
         for series in read_once(path).series
@@ -84,7 +90,9 @@ def test_every_value_agrees_with_a_plain_reading(shared, name, indicator, code, 
         ("worldbank/WDI_crude_birth_rate_2015.xlsx", "Aruba", "birth_rate", 1960, 35.679),
         ("worldbank/WDI_life_expectancy_2015.xlsx", "Aruba", "life_expectancy", 1966, 67.699),
         ("bcg/WUENIC_coverage_estimates_series.xlsx", "AFG", "bcg_coverage", 2015, 76),
-        pytest.param("who/TB_burden_countries_2016-04-19.xlsx", "AFG", "deaths", 1990, 4100 + 5, marks=pytest.mark.slow),
+        pytest.param(
+            "who/TB_burden_countries_2016-04-19.xlsx", "AFG", "deaths", 1990, 4100 + 5, marks=pytest.mark.slow
+        ),
     ],
 )
 def test_each_source_is_recognised(shared, name, place, indicator, year, value):
@@ -93,7 +101,14 @@ def test_each_source_is_recognised(shared, name, place, indicator, year, value):
 
 @pytest.mark.parametrize(
     ("query", "place"),
-    [("NA", "NAM"), ("Turkey", "TUR"), ("cote d'ivoire", "CIV"), ("Niger", "NER"), ("Congo", "COG"), ("RDC", "COD")],
+    [
+        ("NA", "NAM"),
+        ("Turkey", "TUR"),
+        ("cote d'ivoire", "CIV"),
+        ("Niger", "NER"),
+        ("Congo", "COG"),
+        ("RDC", "COD"),
+    ],
 )
 def test_places_are_found_by_any_name(shared, query, place):
     assert read_once(shared / "data" / BURDEN).choose(query).place == place
@@ -105,7 +120,14 @@ def test_blank_estimates_are_not_zeros(shared):
 
 
 def test_part_years_are_left_out_and_the_dictionary_is_not_data(shared, cli):
-    done = cli("data", shared / "data/dhis2/DHIS2_analytics_monthly_NOT_TB.csv", "--indicator", "deaths", "--csv", "-")
+    done = cli(
+        "data",
+        shared / "data/dhis2/DHIS2_analytics_monthly_NOT_TB.csv",
+        "--indicator",
+        "deaths",
+        "--csv",
+        "-",
+    )
     assert (done.status, done.out) == (0, "place,indicator,year,value,low,high\n")
     assert "8 of its 12" in done.err
     assert cli("data", shared / "data/dhis2/DHIS2_analytics_monthly_NOT_TB.csv").status == 2
@@ -124,8 +146,14 @@ def test_an_old_workbook_with_dates():
 @pytest.mark.parametrize(
     ("sheets", "expected"),
     [
-        ({"North": [["Year", "Notified"], [2019, 5]], "South": [["Year", "Notified"], [2019, 6]]}, "North,notifications,2019,5 South,notifications,2019,6"),
-        ({"2019": [["Area", "Notified"], ["A", 5]], "2020": [["Area", "Notified"], ["A", 6]]}, "A,notifications,2019,5 A,notifications,2020,6"),
+        (
+            {"North": [["Year", "Notified"], [2019, 5]], "South": [["Year", "Notified"], [2019, 6]]},
+            "North,notifications,2019,5 South,notifications,2019,6",
+        ),
+        (
+            {"2019": [["Area", "Notified"], ["A", 5]], "2020": [["Area", "Notified"], ["A", 6]]},
+            "A,notifications,2019,5 A,notifications,2020,6",
+        ),
         ({"Read me": [["Hello"]], "Deaths": [["Year", "Total"], [2019, 5]]}, ",deaths,2019,5"),
     ],
 )
@@ -150,8 +178,12 @@ def test_a_total_is_listed_only_when_asked_for(tmp_path, cli):
 
 @given(
     st.dictionaries(
-        st.tuples(st.sampled_from(["NGA", "NAM", "Kano", "São Paulo", "=1+1"]), st.sampled_from(list(INDICATORS))),
-        st.dictionaries(st.integers(1980, 2030), st.integers(1001, 99_999).map(lambda n: n / 1000), min_size=1),
+        st.tuples(
+            st.sampled_from(["NGA", "NAM", "Kano", "São Paulo", "=1+1"]), st.sampled_from(list(INDICATORS))
+        ),
+        st.dictionaries(
+            st.integers(1980, 2030), st.integers(1001, 99_999).map(lambda n: n / 1000), min_size=1
+        ),
         min_size=1,
         max_size=4,
     )
@@ -163,13 +195,37 @@ def test_what_is_written_reads_back_the_same(table):
         series.append(Series(place, indicator, years, values, values - 1, values * np.nan))
     written = series_csv(series).decode()
     again = read_series([sheet_from_text(written, "a.csv")], Choices()).data.series
-    assert sorted(csv.reader(io.StringIO(series_csv(again).decode()))) == sorted(csv.reader(io.StringIO(written)))
+    assert sorted(csv.reader(io.StringIO(series_csv(again).decode()))) == sorted(
+        csv.reader(io.StringIO(written))
+    )
 
 
-CELLS = ["", "Year", "2019", "2020", "Q1", "Jan", "5", "1,200", "-", "Total", "Deaths", "North", "low", "*", "1/2/2020", "Region", "Note:"]
+CELLS = [
+    "",
+    "Year",
+    "2019",
+    "2020",
+    "Q1",
+    "Jan",
+    "5",
+    "1,200",
+    "-",
+    "Total",
+    "Deaths",
+    "North",
+    "low",
+    "*",
+    "1/2/2020",
+    "Region",
+    "Note:",
+]
 
 
-@given(st.lists(st.lists(st.lists(st.sampled_from(CELLS), max_size=5), min_size=1, max_size=7), min_size=4, max_size=4))
+@given(
+    st.lists(
+        st.lists(st.lists(st.sampled_from(CELLS), max_size=5), min_size=1, max_size=7), min_size=4, max_size=4
+    )
+)
 def test_any_grid_gives_series_or_a_reason(grids):
     for rows in grids:
         text = "\n".join(";".join(row) for row in rows) + "\n."

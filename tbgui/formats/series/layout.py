@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-
 from tbgui.calibration import places
 from tbgui.calibration.places import fold
 from tbgui.formats.series.blocks import Block, filled
@@ -199,10 +198,16 @@ def _with_totals(columns: list[Column]) -> list[Column]:
         near = min(parts, key=lambda part: (part.index > column.index, abs(part.index - column.index)))
         own, theirs = describe(column.label), describe(near.label)
         is_sum = own.neutral or own.weak or is_total(column.heading) or own.family == theirs.family != ""
-        if is_sum and not (own.rate or own.narrowed or own.foreign) and theirs.family in ("", own.family or theirs.family):
+        if (
+            is_sum
+            and not (own.rate or own.narrowed or own.foreign)
+            and theirs.family in ("", own.family or theirs.family)
+        ):
             columns[column.index] = replace(column, label=near.label or column.label)
             for part in parts:  # the total's heading may be all that says what is counted
-                columns[part.index] = replace(columns[part.index], label=columns[part.index].label or column.label)
+                columns[part.index] = replace(
+                    columns[part.index], label=columns[part.index].label or column.label
+                )
     return columns
 
 

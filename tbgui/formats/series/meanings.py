@@ -64,7 +64,7 @@ def _by_words(labels: list[str], layout: Layout, named: str | None, insist: bool
             sexes[rest][sex] = label
     halves = {label: rest for rest, pair in sexes.items() if len(pair) == 2 for label in pair.values()}
     wordings |= {label: describe(rest) for label, rest in halves.items() if not describe(rest).rate}
-    targets = _targets(wordings, named, insist) if named else []
+    targets = set(_targets(wordings, named, insist) if named else ())
     found: dict[str, Meaning] = {}
     previous = ""
     for label, wording in wordings.items():

@@ -224,31 +224,37 @@ def _places_from_titles(
 ) -> dict[TableReading, str]:
     """For tables that name no place: the country in the title, or the sheet's name where sheets repeat."""
     placeless = [table for table in tables if table.listing and not any(table.listing.names)]
+    held = {table: frozenset(meaning.indicator for meaning in table.meanings.values()) for table in placeless}
+    captions = {
+        indicators: _captions([table for table in placeless if held[table] & indicators])
+        for indicators in set(held.values())
+    }
     found = {}
     for table in placeless:
         block = table.layout.block
-        held = {meaning.indicator for meaning in table.meanings.values()}
-        twins = [
-            other for other in placeless if held & {meaning.indicator for meaning in other.meanings.values()}
-        ]
-        apart = len({other.layout.block.sheet for other in twins}) > 1
-        captions = {
-            other: other.layout.block.sheet.name if apart else "".join(other.layout.block.titles[-1:])
-            for other in twins
-        }
-        telling = len(set(captions.values())) > 1 and not any(
-            not text or any(letter.isdigit() for letter in text) for text in captions.values()
-        )
-        if telling:
-            written = [(text, "") for text in captions.values()]
-            found[table] = identify(written, provinces=False, iso_codes=False)[captions[table], ""]
-            names[found[table]] = captions[table]
+        if caption := captions[held[table]].get(table):
+            found[table], names[caption[0]] = caption
         elif country := country_in([*block.titles, block.sheet.name]):
             found[table] = country[0]
             names[country[0]] = places.other_names(country[0])[0]
             message = tr("The place, {name}, was taken from the title.", name=country[1])
             notices.append(Notice("title-place", message, place=block.sheet.title))
     return found
+
+
+def _captions(twins: Sequence[TableReading]) -> dict[TableReading, tuple[str, str]]:
+    """The place and name of each of several tables of one indicator, if their sheets or titles name them."""
+    blocks = {table: table.layout.block for table in twins}
+    apart = len({block.sheet for block in blocks.values()}) > 1
+    texts = {
+        table: block.sheet.name if apart else "".join(block.titles[-1:]) for table, block in blocks.items()
+    }
+    if len(set(texts.values())) < 2 or not all(
+        text and not any(map(str.isdigit, text)) for text in texts.values()
+    ):
+        return {}
+    found = identify([(text, "") for text in texts.values()], provinces=False, iso_codes=False)
+    return {table: (found[text, ""], text) for table, text in texts.items()}
 
 
 def _series(

@@ -102,8 +102,8 @@ _HEADING_WORDS = {
     "half": "semestre|semester|half",
     "week": r"(epi )?(weeks?|semaines?|semanas?)( \w+)?",
     "date": r"(\w+ )?(dates?|fecha|period[eo]?s?|time)( ?(id|name|code))?",
-    "indicator": r"(indicators?|indicateurs?|indicador(es)?|series|serie|variable|measure|mesure|metric|"
-    r"vaccine|antigen|data ?(element)?|donnees|dx|item)( ?(name|code|id))?",
+    "indicator": r"(indicators?|indicateurs?|indicador(es)?|series|serie|variable|measure|"
+    r"mesure|metric|vaccine|antigen|data ?(element)?|donnees|dx|item)( ?(name|code|id))?",
     "detail": r"units?|unite|unidade?|sex[eo]?|gender|genre|genero|age( groups?)?|(groupe|tranche) d age|edad|"
     r"idade|faixa etaria|grupo de edad|(\w+ )?(type|tipo|categor(y|ie|ia))( de \w+| of \w+)?|"
     r"forme?s?|forma|disease|maladie|sector|secteur|statistic|bound|dim[123]|category option combo",

@@ -34,9 +34,15 @@ def list_years(years: Sequence[int]) -> str:
 
 
 def whole_years(
-    readings: Sequence[Reading], indicator: str, parts: int, place: str, name: str, listed: Collection[int], notices: list[Notice]
+    readings: Sequence[Reading],
+    indicator: str,
+    parts: int,
+    place: str,
+    name: str,
+    listed: Collection[int],
+    notices: list[Notice],
 ) -> dict[int, Triple]:
-    """Each year's value, low and high. 
+    """Each year's value, low and high.
 
     `parts` is how many labels must be added up to make a value, and `listed` the years that were expected.
     """

@@ -76,7 +76,9 @@ class Preview(QWidget):
         if reading.faults:
             fault = reading.faults[0]
             here = tr("Choose under “What the values are”.")
-            told = Callout((f"{fault.message} {here if fault.code == 'no-indicator' else fault.hint}",), status="bad")
+            told = Callout(
+                (f"{fault.message} {here if fault.code == 'no-indicator' else fault.hint}",), status="bad"
+            )
         else:
             told = Callout(reading.data.summary[:1], status="good")
         self._outcome.set_callout(told)
