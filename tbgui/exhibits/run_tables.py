@@ -74,7 +74,7 @@ def parameter_table(model: Model) -> Table:
     rows = [
         (
             model.label(name) + (" *" if name in dated else ""),
-            Cell(name, text=model.symbol(name)),
+            Cell(name, text=model.symbol(name), symbol=True),
             Cell(parameter.value, strong=parameter.source == USER),
             Cell(parameter.unit, text=unit_name(parameter.unit)),
             _source(parameter.source),
@@ -90,7 +90,7 @@ def starting_table(model: Model) -> Table:
     rows = [
         (
             model.label(name),
-            Cell(name, text=model.symbol(name)),
+            Cell(name, text=model.symbol(name), symbol=True),
             Cell(float(value), strong=part.source == USER),
             tr("worked out as {formula}", formula=part.initial.text)
             if isinstance(part.initial, Formula) and not part.source

@@ -59,6 +59,7 @@ class Cell:
     text: str = ""
     status: Status = ""
     strong: bool = False
+    symbol: bool = False  # on a page, `μ_T` has a subscript
 
 
 Entry = float | str | Cell | None

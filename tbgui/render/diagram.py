@@ -13,39 +13,23 @@ from tbgui.exhibits.layered_layout import Pair, lay_out
 from tbgui.render.style import LIGHT, Style
 from tbgui.render.text import Face
 
-_SYMBOL, _WORDS, _RATE = Face(16, bold=True), Face(11), Face(12)
-_SUBSCRIPT = re.compile(r"(?<!\w)([^\W\d_][₀-₉]*)_([^\W_]+)(?!\w)")
+_SYMBOL, _WORDS, _RATE = Face(16, bold=True, symbols=True), Face(11), Face(12, symbols=True)
 _HEAD, _EDGE = 8.0, 4.0
 
 Lines = list[tuple[Face, str]]
 
 
-def _runs(face: Face, text: str) -> list[tuple[Face, str]]:
-    """A line's stretches of normal type and of subscripts: `μ_T` has one of each."""
-    if face is _WORDS:
-        return [(face, text)]
-    small, parts = Face(round(0.72 * face.size), face.bold), _SUBSCRIPT.split(text)
-    return [(small if index % 3 == 2 else face, part) for index, part in enumerate(parts) if part]
-
-
-def _width(face: Face, text: str) -> float:
-    return sum(own.width(part) for own, part in _runs(face, text))
-
-
 def _size(lines: Lines) -> QSizeF:
     return QSizeF(
-        max((_width(*line) for line in lines), default=0), sum(0.93 * face.height for face, _ in lines)
+        max((face.width(text) for face, text in lines), default=0),
+        sum(0.93 * face.height for face, _ in lines),
     )
 
 
 def _paint_lines(painter: QPainter, centre: QPointF, lines: Lines, words: QColor, symbols: QColor) -> None:
     top = centre.y() - _size(lines).height() / 2 - 1
     for face, text in lines:
-        x = centre.x() - _width(face, text) / 2
-        for own, part in _runs(face, text):
-            drop = 0 if own is face else 0.5 * face.size
-            own.draw(painter, x, top + drop, part, words if face is _WORDS else symbols)
-            x += own.width(part)
+        face.draw(painter, centre.x(), top, text, words if face is _WORDS else symbols, "centre")
         top += 0.93 * face.height
 
 
@@ -171,6 +155,19 @@ class DiagramDrawing:
         painter.scale(self.scale, self.scale)
         self.arrangement.paint(painter, self.style)
         painter.restore()
+
+    def cuts(self, tallest: float) -> list[float]:
+        """The top, the heights at which to part the diagram so that no box is cut, and the bottom."""
+        own, cuts = self.arrangement, [0.0]
+        edges = [box.top() - 2 * _HEAD for box in own.boxes]
+        clear = [
+            y for y in edges if not any(rect.top() < y < rect.bottom() for rect in own.boxes + own.labels)
+        ]
+        places = [self._top + self.scale * (y + _EDGE) for y in clear]
+        while self.height - cuts[-1] > tallest + 0.5:
+            reach = cuts[-1] + tallest
+            cuts.append(max((y for y in places if cuts[-1] < y <= reach), default=reach))
+        return [*cuts, self.height]
 
     def detail_at(self, point: QPointF) -> str:
         """The whole text of the box or label there."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import QBuffer, QByteArray, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QImage, QImageReader, QPainter
@@ -63,8 +64,20 @@ def _chart_row(charts: tuple[Chart, ...], width: float, tallest: float) -> Strip
 
 
 def diagram_strips(diagram: Diagram, width: float, tallest: float) -> list[Strip]:
+    """On one page, or over several where that alone makes it readable."""
     drawing = DiagramDrawing(diagram, width, PRINT, tallest)
-    return _captioned([Strip(drawing.height, drawing.paint)], diagram.caption, width)
+    if drawing.scale < 0.5 and (tall := DiagramDrawing(diagram, width, PRINT)).scale > 1.3 * drawing.scale:
+        drawing = tall
+
+    def paint(top: float, bottom: float, painter: QPainter) -> None:
+        painter.setClipRect(QRectF(0, 0, width, bottom - top))
+        painter.translate(0, -top)
+        drawing.paint(painter)
+
+    strips = [
+        Strip(bottom - top, partial(paint, top, bottom)) for top, bottom in pairwise(drawing.cuts(tallest))
+    ]
+    return _captioned(strips, diagram.caption, width)
 
 
 def equation_strips(equations: Equations, width: float) -> list[Strip]:

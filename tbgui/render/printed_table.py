@@ -26,6 +26,7 @@ class _Text:
     text: str
     bold: bool = False
     colour: str = "ink"
+    symbol: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def _title(table: Table, width: float) -> list[Strip]:
 
 def _texts(table: Table, column: int, count: int) -> list[_Text]:
     cells = ((table.text(row, column), table.cell(row, column)) for row in range(count))
-    body = (_Text(text, cell.strong, cell.status or "ink") for text, cell in cells)
+    body = (_Text(text, cell.strong, cell.status or "ink", cell.symbol) for text, cell in cells)
     return [_Text(table.columns[column].heading, bold=True), *body]
 
 
@@ -111,9 +112,7 @@ def _widths(columns: list[_Column], width: float) -> list[float]:
     wanted = sum(column.most for column in columns)
     if wanted <= width:
         # Figures alone are hard to follow across a wide gap, so a few columns of them stay narrow.
-        full = (
-            wanted > 0.4 * width or not any(column.right for column in columns) or wanted > 85 * len(columns)
-        )
+        full = wanted > 0.4 * width or not all(column.right for column in columns[1:])
         spare = width - wanted if full else 0.6 * wanted
         return [column.most + spare * column.most / wanted for column in columns]
     low, high = 0.0, width
@@ -139,7 +138,7 @@ def _rows(columns: list[_Column], widths: list[float], size: int) -> list[Strip]
         for column, left, width, texts in zip(columns, lefts, widths, wrapped, strict=True):
             own, top = column.texts[row], 2.5 if row else height - 3 - len(texts) * line
             x, colour = left + width - _PAD if column.right else left + _PAD, PRINT.colour(own.colour)
-            Face(size, own.bold).draw_lines(
+            Face(size, own.bold, symbols=own.symbol).draw_lines(
                 painter, x, top, texts, colour, "right" if column.right else "left"
             )
 

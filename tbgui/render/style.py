@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPen
 from tbgui.exhibits.chart import PALETTE, Colour, Dash
 
 # In widths of the line. Five dashes and eight colours give forty lines that all differ.
-_DASHES: tuple[list[float], ...] = ([], [4, 2], [1, 1.5], [5, 1.5, 1, 1.5], [9, 2.5])
+_DASHES: tuple[list[float], ...] = ([], [4, 2], [1, 1.5], [5, 1.5, 1, 1.5], [7, 2])
 _NAMED_DASHES = {"solid": 0, "dashed": 1, "dotted": 2}
 
 

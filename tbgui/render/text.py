@@ -1,6 +1,7 @@
 """Plain text in the shipped fonts. Nothing here reads markup, so users' text stays text."""
 
 import os
+import re
 import sys
 import threading
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from tbgui.paths import resource_path
 
 Align = Literal["left", "centre", "right"]
 _SHARE: dict[Align, float] = {"left": 0.0, "centre": 0.5, "right": 1.0}
+_SUBSCRIPT = re.compile(r"(?<!\w)([^\W\d_][₀-₉]*)_([^\W_]+)(?!\w)")
 _CONTROLS = dict.fromkeys(range(32), " ")
 
 
@@ -46,6 +48,7 @@ class Face:
     size: int
     bold: bool = False
     mono: bool = False
+    symbols: bool = False  # `μ_T` has a subscript
 
     @property
     def font(self) -> QFont:
@@ -57,7 +60,14 @@ class Face:
         return self.size * 1.36
 
     def width(self, text: str) -> float:
+        if self.symbols:
+            return sum(face.width(part) for face, part in self._runs(text))
         return _width(self, text)
+
+    def _runs(self, text: str) -> list[tuple["Face", str]]:
+        normal, small = Face(self.size, self.bold), Face(round(0.75 * self.size), self.bold)
+        parts = enumerate(_SUBSCRIPT.split(text))
+        return [(small if index % 3 == 2 else normal, part) for index, part in parts if part]
 
     def elide(self, text: str, width: float, *, middle: bool = False) -> str:
         if self.width(text) <= width + 0.01:
@@ -92,9 +102,14 @@ class Face:
         self, painter: QPainter, x: float, top: float, text: str, colour: QColor, align: Align = "left"
     ) -> None:
         """One line, in the row that starts at `top`. `align` says which part of it is at `x`."""
+        left = x if align == "left" else x - _SHARE[align] * self.width(text)
+        if self.symbols:
+            for face, part in self._runs(text):
+                face.draw(painter, left, top + 0.46 * self.size * (face.size < self.size), part, colour)
+                left += face.width(part)
+            return
         painter.setFont(self.font)
         painter.setPen(colour)
-        left = x if align == "left" else x - _SHARE[align] * self.width(text)
         painter.drawText(QPointF(left, top + 1.05 * self.size), text.translate(_CONTROLS))
 
     def draw_lines(

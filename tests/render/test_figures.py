@@ -3,7 +3,7 @@ from itertools import combinations
 import pytest
 from PySide6.QtCore import QPointF
 
-from tbgui.exhibits.document import Equations
+from tbgui.exhibits.document import Equations, Report
 from tbgui.exhibits.structure import flow_diagram, model_equations
 from tbgui.formats.latex import tree_latex
 from tbgui.model.formula import parse
@@ -36,6 +36,15 @@ def test_a_diagram_turns_upright_when_narrow_and_names_what_is_hovered(qtbot):
     assert "Susceptible → High-risk latent infection" in view.accessibleDescription()
     drawing = DiagramDrawing(diagram, arrange(diagram, False).width, LIGHT)
     assert drawing.detail_at(drawing.arrangement.boxes[0].center() + QPointF(4, 4)) == "S\nSusceptible"
+
+
+def test_a_long_diagram_runs_over_pages_and_no_box_is_cut(make_model, printed):
+    flows = [(f"X{n}", f"X{n + 1}", f"X{n}") for n in range(39)]
+    diagram = flow_diagram(make_model({f"X{n}": 1 for n in range(40)}, flows))
+    drawing = DiagramDrawing(diagram, 660, PRINT)
+    cuts = [cut / drawing.scale - 4 for cut in drawing.cuts(800)]
+    assert not any(box.top() < cut < box.bottom() for box in drawing.arrangement.boxes for cut in cuts)
+    assert len(printed(Report("T", (diagram,)))) == len(cuts) - 1 > 2
 
 
 def test_every_function_of_the_formula_language_can_be_typeset():
