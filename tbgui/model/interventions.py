@@ -41,6 +41,7 @@ class Intervention:
 
     label: str = ""
     description: str = ""
+    caveat: str = ""  # printed on the first page of a brief that leads with it
     measure: str = ""  # what the coverage is a share of, in words
     present: Formula | None = None
     sets: dict[str, Formula]

@@ -153,7 +153,6 @@ def optimise(
         _, kinds = np.unique(allowed > 0.01, axis=0, return_index=True)
         for start in allowed[np.sort(kinds)[:3]]:
             search.refine(budget, start)
-        budgets = sorted({*budgets, min(budget, most)})
     return Optimum(
         health,
         levers.actions,

@@ -13,7 +13,7 @@ from tbgui.exhibits.plan.scorecard import scorecard_blocks, scorecard_table, sho
 from tbgui.exhibits.plan.sensitivity import sensitivity_blocks
 from tbgui.exhibits.plan.words import plan_period
 from tbgui.exhibits.table import Column, Table
-from tbgui.i18n import mark, tr
+from tbgui.i18n import mark, model_text, tr
 from tbgui.model.changes import describe_change
 from tbgui.planning.comparison import Arm, Comparison
 from tbgui.planning.costs import cost_caveats, costs_are_illustrative
@@ -138,6 +138,9 @@ def _caveats(project: Project, comparison: Comparison) -> Iterator[str]:
     shown = [notice for notice in plain if kinds[notice.code] is notice][:_MOST_CAVEATS]
     for notice in shown:
         yield str(notice if notice.code in (*first, "illustrative-costs") else replace(notice, hint=""))
+    actions = comparison.featured.scenario.actions if comparison.featured else ()
+    if own := dict.fromkeys(filter(None, (comparison.model.interventions[one.intervention].caveat for one in actions))):
+        yield " ".join(map(model_text, own))
     if comparison.draws == 1:
         yield tr("No uncertainty was set, so the figures look more exact than they are.")
     elif not project.posterior and not project.uncertainty.varied:
@@ -220,14 +223,12 @@ def brief(project: Project, comparison: Comparison, paper: Paper = "A4") -> Repo
 
 
 def workbook(project: Project, comparison: Comparison) -> Report:
-    """The brief, with every scenario's yearly figures in place of the featured one's."""
+    """The brief, with long tables of every scenario in place of the parts that a page has room for."""
     report = brief(project, comparison)
-    kept = [
-        one for one in leaves(report.blocks) if not (isinstance(one, Table) and one.name == "yearly-costs")
-    ]
-    kept = [one for one in kept if not (isinstance(one, Chart) and one.name == "summary-projection")]
-    yearly = impact.projection_table(comparison), money.yearly_cost_table(comparison)
-    return replace(report, blocks=(*kept, *yearly))
+    parts = "yearly-costs", "summary-projection", "milestone-", "earlier-milestones"
+    kept = [one for one in leaves(report.blocks) if not (isinstance(one, Table | Chart) and one.name.startswith(parts))]
+    whole = [_TABLES[name](comparison) for name in ("scorecard", "projections", "yearly-costs")]
+    return replace(report, blocks=(*kept, *(table for table in whole if len(table.rows))))
 
 
 _TABLES: dict[str, Callable[[Comparison], Table]] = {

@@ -7,7 +7,7 @@ import numpy as np
 from tbgui.calibration.data import PlaceData
 from tbgui.exhibits.caveats import face_note
 from tbgui.exhibits.chart import Axis, Band, Bars, Chart, Colour, Line, Mark, Points
-from tbgui.exhibits.plan.words import averted_label, figure_cell, indicator_label, plan_period
+from tbgui.exhibits.plan.words import averted_label, figure_cell, indicator_label, plan_period, share
 from tbgui.exhibits.run_charts import year_axis
 from tbgui.exhibits.table import NUMBER, PERCENT, TIME, Column, Entry, Table
 from tbgui.i18n import tr
@@ -68,7 +68,7 @@ def curve_chart(
         indicator_label(indicator),
         tuple(marks) if len(years) > 1 else (),
         year_axis(model),
-        Axis(indicator_label(indicator), zero=True),
+        Axis(tr("Per 100,000 a year") if indicator == "incidence" else tr("People a year"), zero=True),
         caption=tr("Lines are medians, and shading is the 95% interval.") if bands else "",
         note=face_note(model),
         empty=tr("The run holds fewer than two whole years."),
@@ -111,7 +111,7 @@ def averted_table(comparison: Comparison) -> Table:
     if "cases" in known:
         columns.insert(2, Column(tr("Share of cases"), "share_of_cases_averted", PERCENT))
         for row, arm in zip(rows, comparison.arms, strict=True):
-            row.insert(2, figure_cell(comparison.share_averted(arm, "cases"), percent=True))
+            row.insert(2, figure_cell(comparison.share_averted(arm, "cases"), share))
     caption = tr(
         "From {first} to {last}, undiscounted. A negative number is a rise.", **plan_period(comparison)
     )

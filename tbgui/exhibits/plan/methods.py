@@ -84,7 +84,7 @@ def _interventions_table(comparison: Comparison) -> Table:
         rows.append(
             (
                 intervention_label(model, name),
-                model_text(lever.description),
+                f"{model_text(lever.description)} {model_text(lever.caveat)}".strip(),
                 (model_text(effect.label) + spread) if stated else tr("It follows from the model."),
                 value if stated else None,
                 describe_source(effect.source) if stated else "",

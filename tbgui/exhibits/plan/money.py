@@ -1,13 +1,14 @@
 """Costs, people reached, and cost-effectiveness."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tbgui.exhibits.chart import Axis, Bars, Chart, Cloud, Line, Mark, Marker, Points, Shape
-from tbgui.exhibits.plan.words import averted_label, cost_note, plan_period, ratio_label, scaled_cell
+from tbgui.exhibits.plan.words import averted_label, cost_note, plan_period, ratio_label, figure_cell
 from tbgui.exhibits.run_charts import year_axis
-from tbgui.exhibits.table import NUMBER, PRECISE, TIME, Cell, Column, Entry, Table
+from tbgui.exhibits.table import NUMBER, PRECISE, TIME, Cell, Column, Entry, Format, Table
 from tbgui.i18n import tr
 from tbgui.model.definition import describe_source
 from tbgui.numerals import format_percent
@@ -17,6 +18,8 @@ from tbgui.planning.economics import Appraisal, Rank
 from tbgui.planning.settings import Economics
 from tbgui.simulation.figures import Figure
 
+_EXTRA_COST = 4  # its place among `_cost_columns`; the gap to the budget follows it
+_RATIO = Format("number", 2)
 _MOST_COLOURS = 6
 _SHAPES: tuple[Shape, ...] = ("circle", "square", "diamond", "triangle")
 
@@ -44,12 +47,12 @@ def unit_cost_table(comparison: Comparison) -> Table:
 def _cost_columns(economics: Economics) -> list[Column]:
     currency = economics.currency
     return [
-        Column(tr("More people reached"), "people_reached", NUMBER),
-        Column(tr("More people treated"), "people_treated", NUMBER),
+        Column(tr("People reached"), "people_reached", NUMBER),
+        Column(tr("People treated"), "people_treated", NUMBER),
         Column(tr("TB cases treated"), "cases_treated", NUMBER),
         Column(tr("Cost ({currency})", currency=currency), "cost", NUMBER),
         Column(tr("Extra cost ({currency})", currency=currency), "extra_cost", NUMBER),
-        *([Column(tr("Over the budget by"), "budget_gap", NUMBER)] if economics.budget is not None else []),
+        *([Column(tr("Over budget"), "budget_gap", NUMBER)] if economics.budget is not None else []),
     ]
 
 
@@ -70,19 +73,17 @@ def _amounts(comparison: Comparison, arm: Arm) -> list[np.ndarray]:
 def _cost_cells(amounts: Sequence[np.ndarray]) -> Iterator[Cell]:
     for position, draws in enumerate(amounts):
         figure = summarise(draws)
-        if position == 4:
-            yield scaled_cell(figure)
-        elif position == 5 and figure.value is not None and figure.value <= 0:
-            yield Cell(figure.value, text=tr("within it"), status="good")
-        else:
-            rounded = scaled_cell(Figure(figure.value))
-            yield Cell(figure.value, text=rounded.text, status="bad" if position == 5 else "")
+        cell = figure_cell(figure, interval=position == _EXTRA_COST)
+        if position > _EXTRA_COST:
+            over = (figure.value or 0) > 0
+            cell = replace(cell, status="bad") if over else replace(cell, text=tr("within it"), status="good")
+        yield cell
 
 
 def _cost_caption() -> str:
     return tr(
         "Undiscounted. The cost includes treating TB; the extra cost is what lies above the baseline's, "
-        "after any saving on treatment. Somebody who is reached twice counts twice."
+        "after any saving on treatment. People reached and treated are those whom the scenario adds, each time that they are reached."
     )
 
 
@@ -165,7 +166,7 @@ def _standing(appraisal: Appraisal, rank: Rank) -> Cell:
     other = "" if rank.against is None else appraisal.names[rank.against]
     text = {
         "cheapest": tr("The cheapest"),
-        "frontier": tr("On the frontier, after “{name}”", name=other),
+        "frontier": tr("On the frontier"),
         "dominated": tr("Dominated by “{name}”", name=other),
         "extendedly-dominated": tr("Extendedly dominated"),
         "same": tr("The same as “{name}”", name=other),
@@ -179,15 +180,15 @@ def icer_table(comparison: Comparison, appraisal: Appraisal) -> Table:
     for rank in appraisal.ranks:
         option, arm = rank.option, comparison.everything[rank.option]
         name = tr("{name} (changes not costed)", name=arm.name) if is_uncosted(arm.scenario) else arm.name
-        cost, gain = (Figure(summarise(one[option]).value) for one in (appraisal.costs, appraisal.gains))
+        cost, gain = (figure_cell(summarise(one[option]), interval=False) for one in (appraisal.costs, appraisal.gains))
         ratios = _against_baseline(appraisal, option), rank.icer
-        rows.append((name, scaled_cell(cost), scaled_cell(gain), *ratios, _standing(appraisal, rank)))
+        rows.append((name, cost, gain, *ratios, _standing(appraisal, rank)))
     columns = (
         Column(tr("Scenario"), "scenario"),
         Column(tr("Extra cost ({currency})", currency=economics.currency), "discounted_extra_cost", NUMBER),
         Column(averted_label(appraisal.health), f"discounted_{appraisal.health}_averted", NUMBER),
-        Column(tr("Against the baseline"), "ratio_to_baseline", NUMBER),
-        Column(tr("ICER"), "icer", NUMBER),
+        Column(tr("Against the baseline"), "ratio_to_baseline", _RATIO),
+        Column(tr("ICER"), "icer", _RATIO),
         Column(tr("Standing"), "standing"),
     )
     explanation = tr(
@@ -206,6 +207,12 @@ def _frontier(appraisal: Appraisal) -> list[int]:
     return [rank.option for rank in appraisal.ranks if rank.standing in ("cheapest", "frontier")]
 
 
+def _colours(appraisal: Appraisal) -> dict[int, int]:
+    """For each scenario, the same in both charts. Those on the frontier come first."""
+    order = dict.fromkeys([*_frontier(appraisal), *range(len(appraisal.names))])
+    return {option: colour for colour, option in enumerate(filter(None, order))}
+
+
 def plane_chart(comparison: Comparison, appraisal: Appraisal) -> Chart:
     """The options on the frontier have colours of their own."""
     gains, costs = (np.array([one.mean() for one in side]) for side in (appraisal.gains, appraisal.costs))
@@ -216,12 +223,13 @@ def plane_chart(comparison: Comparison, appraisal: Appraisal) -> Chart:
         Cloud(appraisal.gains[option][:250], appraisal.costs[option][:250], colour="muted")
         for option in others
     ]
-    for colour, option in enumerate(coloured):
+    colours = {option: colour for option, colour in _colours(appraisal).items() if option in coloured}
+    for option, colour in colours.items():
         marks.append(Cloud(appraisal.gains[option][:500], appraisal.costs[option][:500], colour=colour))
     marks.append(Line(gains[frontier], costs[frontier], tr("Frontier"), colour="ink", weight="thin"))
     if others:
         marks.append(Points(gains[others], costs[others], tr("Dominated options"), hollow=True))
-    for colour, option in enumerate(coloured):
+    for option, colour in colours.items():
         name, shape = appraisal.names[option], _SHAPES[colour % len(_SHAPES)]
         marks.append(Points([gains[option]], [costs[option]], name, colour=colour, shape=shape))
     return Chart(
@@ -246,7 +254,8 @@ def acceptability_chart(comparison: Comparison, appraisal: Appraisal) -> Chart:
     likeliest = sorted(np.argsort(-chances.max(axis=1))[: _MOST_COLOURS + 1])
     shown = [option for option in likeliest if option and chances[option].max() >= 0.05]
     marks: list[Mark] = [Line(thresholds, chances[0], appraisal.names[0], colour="muted")]
-    marks += [Line(thresholds, chances[one], appraisal.names[one], colour=at) for at, one in enumerate(shown)]
+    colours = _colours(appraisal)
+    marks += [Line(thresholds, chances[one], appraisal.names[one], colour=colours[one]) for one in shown]
     if economics.threshold:
         marks.append(Marker(economics.threshold, tr("Your threshold")))
     unit = ratio_label(appraisal.health, economics.currency)

@@ -1,10 +1,11 @@
 """The End TB scorecard."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from tbgui.exhibits.caveats import face_note
 from tbgui.exhibits.document import Block, Callout, Paragraph
-from tbgui.exhibits.plan.words import chance_text, figure_cell
+from tbgui.exhibits.plan.words import chance_text, figure_cell, share, digits_for
 from tbgui.exhibits.table import NUMBER, PERCENT, TIME, Cell, Column, Entry, Format, Status, Table
 from tbgui.i18n import tr
 from tbgui.numerals import format_percent
@@ -12,14 +13,12 @@ from tbgui.planning.comparison import Arm, Comparison
 from tbgui.planning.targets import Score, baseline_year, no_baseline_year, scores
 from tbgui.project.project import Project
 
-_ROUND = Format("number", 2)
 
 
 def _milestone(score: Score) -> str:
-    share = format_percent(score.required)
     if score.indicator == "incidence":
-        return tr("Cases per 100,000 down {share}", share=share)
-    return tr("Deaths down {share}", share=share)
+        return tr("Cases per 100,000 down {share}", share=share(score.required))
+    return tr("Deaths down {share}", share=share(score.required))
 
 
 def _status(score: Score) -> Status:
@@ -27,8 +26,12 @@ def _status(score: Score) -> Status:
     return "good" if chance >= 0.8 else "warning" if chance >= 0.2 else "bad"
 
 
+def _rounding(score: Score) -> Format:
+    return Format("number", digits_for(score.projection))
+
+
 def _gap(score: Score) -> Cell:
-    return Cell(score.gap.value, text=tr("none") if score.met else "", format=_ROUND)
+    return Cell(score.gap.value, text=tr("none") if score.met else "", format=_rounding(score))
 
 
 def _chance(score: Score) -> Cell:
@@ -48,41 +51,48 @@ def _chance_column(comparison: Comparison) -> Column:
     return Column(tr("Chance of meeting it") if comparison.draws > 1 else tr("Verdict"), "chance", PERCENT)
 
 
+def _dated(score: Score) -> str:
+    return tr("{milestone} by {year}", milestone=_milestone(score), year=str(score.year))
+
+
+def _columns(comparison: Comparison) -> tuple[Column, ...]:
+    return (
+        Column(tr("Projection"), "projection", NUMBER),
+        Column(tr("Reduction"), "reduction", PERCENT),
+        Column(tr("Gap"), "gap", NUMBER),
+        _chance_column(comparison),
+    )
+
+
+def _cells(score: Score) -> tuple[Cell, ...]:
+    return figure_cell(score.projection), figure_cell(score.reduction, share), _gap(score), _chance(score)
+
+
+def _table(
+    comparison: Comparison, title: str, columns: tuple[Column, ...], rows: Sequence[Sequence[Entry]], name: str
+) -> Table:
+    return Table(title, columns, rows, caption=_caption(comparison), note=face_note(comparison.model), name=name)
+
+
 def coming_scores(comparison: Comparison, arm: Arm) -> list[Score]:
     """Those that the plan can still alter."""
     return [score for score in scores(comparison, arm) if score.year >= comparison.planned_years[0]]
 
 
 def scorecard_table(comparison: Comparison) -> Table:
-    """Every scenario. A milestone that falls before the plan is shown for the baseline alone."""
+    """Every scenario in one table, for files. A milestone that falls before the plan is shown for the baseline alone."""
     found = [(comparison.baseline, score) for score in scores(comparison, comparison.baseline)]
     found += [(arm, score) for arm in comparison.arms for score in coming_scores(comparison, arm)]
     found.sort(key=lambda pair: (pair[1].indicator != "incidence", pair[1].year))
-    rows = [
-        (
-            _milestone(score),
-            score.year,
-            arm.name,
-            Cell(score.target, format=_ROUND),
-            figure_cell(score.projection),
-            figure_cell(score.reduction, percent=True),
-            _gap(score),
-            _chance(score),
-        )
-        for arm, score in found
-    ]
+    rows = [(arm.name, _milestone(one), one.year, one.target, *_cells(one)) for arm, one in found]
     columns = (
+        Column(tr("Scenario"), "scenario"),
         Column(tr("Milestone"), "milestone"),
         Column(tr("Year"), "year", TIME),
-        Column(tr("Scenario"), "scenario"),
         Column(tr("Target"), "target", NUMBER),
-        Column(tr("Projection"), "projection", NUMBER),
-        Column(tr("Reduction"), "reduction", PERCENT),
-        Column(tr("Gap"), "gap", NUMBER),
-        _chance_column(comparison),
+        *_columns(comparison),
     )
-    title, note = tr("End TB scorecard for every scenario"), face_note(comparison.model)
-    return Table(title, columns, rows, caption=_caption(comparison), note=note, name="scorecard")
+    return _table(comparison, tr("End TB scorecard for every scenario"), columns, rows, "scorecard")
 
 
 def short_scorecard(comparison: Comparison, arm: Arm) -> Table:
@@ -94,7 +104,7 @@ def short_scorecard(comparison: Comparison, arm: Arm) -> Table:
         [
             _milestone(score),
             score.year,
-            Cell(score.target, format=_ROUND),
+            Cell(score.target, format=_rounding(score)),
             *([figure_cell(before.projection)] if compared else []),
             figure_cell(score.projection),
             _gap(score),
@@ -136,4 +146,16 @@ def scorecard_blocks(project: Project, comparison: Comparison) -> Iterator[Block
         yield Paragraph(reason)
         return
     yield Callout.of(notice for notice in project.fit_warnings if notice.code == "change-since-2015")
-    yield scorecard_table(comparison)
+    coming = coming_scores(comparison, comparison.baseline) if comparison.arms else []
+    if past := [one for one in scores(comparison, comparison.baseline) if one not in coming]:
+        rows = [(_dated(one), Cell(one.target, format=_rounding(one)), *_cells(one)) for one in past]
+        first = Column(tr("Milestone"), "milestone"), Column(tr("Target"), "target", NUMBER)
+        title = tr("Milestones that fall before the plan") if coming else tr("End TB scorecard")
+        yield _table(comparison, title, (*first, *_columns(comparison)), rows, "earlier-milestones")
+    everyones = [(arm.name, score) for arm in comparison.everything for score in coming_scores(comparison, arm)]
+    for usual in coming:
+        own = [(name, *_cells(score)) for name, score in everyones if _dated(score) == _dated(usual)]
+        title = tr("{milestone}: a target of {target}", milestone=_dated(usual), target=_rounding(usual)(usual.target))
+        columns = Column(tr("Scenario"), "scenario"), *_columns(comparison)
+        table = _table(comparison, title, columns, own, f"milestone-{usual.indicator}-{usual.year}")
+        yield table if usual is coming[-1] else replace(table, caption="")

@@ -11,7 +11,7 @@ from tbgui.exhibits.plan.words import averted_label, cost_note, indicator_label,
 from tbgui.exhibits.table import NUMBER, PERCENT, Cell, Column, Format, Table
 from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
-from tbgui.numerals import format_percent
+from tbgui.numerals import format_number, format_percent
 from tbgui.planning.goals import GoalResult
 from tbgui.planning.optimiser import Optimum
 from tbgui.planning.scenarios import intervention_label, measure_label
@@ -99,7 +99,7 @@ def optimum_blocks(model: Model, plan: Plan, optimum: Optimum) -> Iterator[Block
             "lead",
         )
         yield Bullets(tuple(describe_scenario(model, best.scenario)))
-        marks.append(Points([min(best.budget, budgets[-1])], [best.averted], tr("Your budget"), colour="bad"))
+        marks.append(Points([best.cost], [best.averted], tr("Your mix"), colour="bad"))
     else:
         yield Paragraph(tr("Enter a budget to get its best mix. The curve shows what each budget can buy."))
     yield Chart(
@@ -111,23 +111,20 @@ def optimum_blocks(model: Model, plan: Plan, optimum: Optimum) -> Iterator[Block
         aspect=0.35,
         name="budget-curve",
     )
-    names = [action.intervention for action in optimum.actions]
     rows = [
         (
-            Cell(mix.budget, text=large(mix.budget, 3)),
-            Cell(mix.averted, text=large(mix.averted, 3)),
+            intervention_label(model, action.intervention),
             *(
-                Cell(coverage, format=Format("percent", 2), status="" if coverage > present else "muted")
-                for coverage, present in zip(mix.coverages, optimum.present, strict=True)
+                Cell(mix.coverages[index], strong=True)
+                if mix.coverages[index] > present + 5e-4
+                else Cell(present, status="muted")
+                for mix in optimum.curve
             ),
         )
-        for mix in optimum.curve
+        for index, (action, present) in enumerate(zip(optimum.actions, optimum.present, strict=True))
     ]
-    columns = (
-        Column(spend, "budget", NUMBER),
-        Column(label, f"{optimum.health}_averted", NUMBER),
-        *(Column(intervention_label(model, name), name, PERCENT) for name in names),
-    )
+    coverage = Format("percent", 2)
+    columns = Column(spend, "intervention"), *(Column(large(one), f"{one:.0f}", coverage) for one in budgets)
     caption = tr("Money is the mean for a year, net of treatment saved. Nothing is discounted.")
     yield Table(
         tr("The best coverages for each budget"), columns, rows, caption=caption, note=note, name="mixes"

@@ -12,6 +12,8 @@ from tbgui.planning.costs import costs_are_illustrative
 from tbgui.planning.settings import Health, Indicator, Plan
 from tbgui.simulation.figures import Figure
 
+Written = Callable[[float | None, int], str]
+
 _AVERTED = {"cases": mark("Cases averted"), "deaths": mark("Deaths averted"), "dalys": mark("DALYs averted")}
 _EACH = {
     "cases": mark("{currency} for each case averted"),
@@ -40,39 +42,48 @@ def digits_for(figure: Figure) -> int:
     return 3 if figure.high - figure.low < 0.1 * abs(figure.value) else 2
 
 
-def figure_cell(figure: Figure, *, percent: bool = False, status: Status = "") -> Cell:
-    shown = Format("percent" if percent else "number", digits_for(figure))
-    low, high = (None, None) if figure.low == figure.high else (figure.low, figure.high)
-    return Cell(figure.value, low=low, high=high, format=shown, status=status)
-
-
-def scaled_cell(figure: Figure) -> Cell:
-    """Millions are written as such. Files still get the number."""
-    low, high = figure.low, figure.high
-    return Cell(figure.value, low=low, high=high, text=figure_text(figure), format=Format("number"))
-
-
 def large(value: float | None, digits: int = 2) -> str:
     """1.2 million, in place of 1,200,000."""
-    size = 0 if value is None else abs(float(f"{value:.{digits - 1}e}"))
-    if value is None or not 1e6 <= size < 1e15:
-        return format_number(value, digits)
-    if size < 1e9:
-        return tr("{number} million", number=format_number(value / 1e6, digits))
-    return tr("{number} billion", number=format_number(value / 1e9, digits))
+    scale = _scale(value, digits)
+    return _in_words(format_number(value and value / scale, digits), scale)
 
 
-def figure_text(figure: Figure, written: Callable[[float | None, int], str] = large) -> str:
-    value = written(figure.value, digits_for(figure))
-    interval = interval_text(figure, written)
+def _scale(value: float | None, digits: int) -> float:
+    size = abs(float(f"{value or 0:.{digits - 1}e}"))
+    return 1e9 if 1e9 <= size < 1e15 else 1e6 if 1e6 <= size < 1e9 else 1
+
+
+def _in_words(number: str, scale: float) -> str:
+    if scale == 1:
+        return number
+    return tr("{number} million", number=number) if scale == 1e6 else tr("{number} billion", number=number)
+
+
+def share(value: float | None, digits: int = 2) -> str:
+    """In whole per cent, or in tenths below 1%."""
+    return format_number(None) if value is None else format_percent(round(value, 2 + (abs(value) < 0.01)) + 0.0)
+
+
+def interval_text(figure: Figure, written: Written = large) -> str:
+    """Empty if there is no interval, or its ends round to the same."""
+    digits = digits_for(figure)
+    low, high = (written(end, digits) for end in (figure.low, figure.high))
+    if low == high or figure.low is None:
+        return ""
+    if written is large and (scale := _scale(figure.high, digits)) == _scale(figure.value, digits):
+        low = format_number(figure.low / scale, digits)
+    return tr("{low} to {high}", low=low, high=high)
+
+
+def figure_text(figure: Figure, written: Written = large) -> str:
+    value, interval = written(figure.value, digits_for(figure)), interval_text(figure, written)
     return f"{value} ({interval})" if interval else value
 
 
-def interval_text(figure: Figure, written: Callable[[float | None, int], str] = large) -> str:
-    if figure.low is None or figure.low == figure.high:
-        return ""
-    low, high = (written(end, digits_for(figure)) for end in (figure.low, figure.high))
-    return tr("{low} to {high}", low=low, high=high)
+def figure_cell(figure: Figure, written: Written = large, *, interval: bool = True) -> Cell:
+    """Files get every digit of the value and of its interval, whatever is shown."""
+    text = figure_text(figure, written) if interval else written(figure.value, digits_for(figure))
+    return Cell(figure.value, low=figure.low, high=figure.high, text=text)
 
 
 def money(amount: float | None, currency: str, digits: int = 2) -> str:

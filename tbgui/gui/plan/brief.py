@@ -16,6 +16,7 @@ from tbgui.gui.shell.dialogs import FileKind
 from tbgui.gui.widgets.text import button, column, label, literal, row
 from tbgui.i18n import tr
 from tbgui.problems import Notice, Problem
+from tbgui.render.printed_figures import read_picture
 from tbgui.project.project import Project
 
 _LOGO_PIXELS = 900  # enough for print, and small enough to travel in every project file
@@ -68,12 +69,7 @@ class BriefTab(Tab):
         shell, kind = self.page.shell, FileKind(tr("Pictures"), (".png", ".jpg", ".jpeg", ".svg"))
         for path in shell.dialogs.open_paths(tr("Choose a logo"), [kind]):
             with shell.messages.catching():
-                image = QImage.fromData(files.read_bytes(path))
-                if image.isNull():
-                    message = tr("This file is not a picture that can be read.")
-                    raise Problem(
-                        Notice("not-a-picture", message, tr("Choose a PNG or JPEG file."), str(path))
-                    )
+                image = read_picture(files.read_bytes(path))
                 if max(image.width(), image.height()) > _LOGO_PIXELS:
                     fitting, smooth = (
                         Qt.AspectRatioMode.KeepAspectRatio,

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout
 
 from tbgui.gui.widgets.fields import Choice, NumberField
@@ -55,11 +56,12 @@ class _Card(QFrame):
         self.until.setPlaceholderText(tr("the end"))
         self.dates = QGridLayout()
         self.dates.setVerticalSpacing(1)
+        self.dates.setColumnStretch(3, 1)
         self._ramp_label = label(tr("Years to scale up"), "small", buddy=self.ramp)
         captions = label(tr("From"), "small", buddy=self.start), self._ramp_label
         for index, caption in enumerate((*captions, label(tr("Until"), "small", buddy=self.until))):
             self.dates.addWidget(caption, 0, index)
-            self.dates.addWidget(caption.buddy(), 1, index)
+            self.dates.addWidget(caption.buddy(), 1, index, Qt.AlignmentFlag.AlignLeft)
 
     def _set(self, field: str, value: object) -> bool:
         return self._on_edit(replace(self.part, **{field: value}))

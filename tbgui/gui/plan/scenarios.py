@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QListWidget, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QListWidget, QSizePolicy, QWidget
 
 from tbgui.gui.document import Document
 from tbgui.gui.plan.editing import TextField, edit_plan
@@ -44,7 +44,7 @@ class ScenarioPanel(QWidget):
         self.up, self.down = (
             button(text, partial(self._move, by)) for text, by in ((tr("Up"), -1), (tr("Down"), 1))
         )
-        commands = column(self.add, self.copy, self.combine, self.remove, self.up, self.down, 1, spacing=3)
+        commands = column(self.add, self.copy, self.combine, self.remove, self.up, self.down, spacing=3)
 
         self.name = TextField(tr("Name"), lambda name: self._edit(tr("Rename a scenario"), name=name))
         self.cost = NumberField(
@@ -60,13 +60,14 @@ class ScenarioPanel(QWidget):
         other_cost = row(label(tr("Any other cost, a year"), buddy=self.cost), 1, self.cost)
         naming = row(label(tr("Name"), buddy=self.name), self.name)
         self._editor = panel(column(naming, self._cards, self.more, other_cost, 1))
+        self._editor.setContentsMargins(0, 0, 4, 0)
         self._hint = label(
             tr("A scenario is a set of interventions or dated changes, to compare with the baseline."),
             "muted",
         )
         layout = column(self.ready_made, row(self.list, commands))
+        self.list.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         layout.addWidget(scrolled(panel(column(self._editor, self._hint, 1)), tr("The chosen scenario")), 1)
-        self.list.setMaximumHeight(commands.sizeHint().height() + 20)
         self.setLayout(layout)
 
     @property
