@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from tbgui.formats.data_sources import EXTENSIONS
 from tbgui.gui.page import Page
-from tbgui.i18n import mark
+from tbgui.gui.widgets.text import button
+from tbgui.i18n import mark, tr
 
 if TYPE_CHECKING:
     from tbgui.gui.window import Window
@@ -51,6 +52,16 @@ def _plan() -> type[Page]:
     return PlanPage
 
 
+def _offer_guide(shell: "Window") -> None:
+    def start() -> None:
+        from tbgui.gui.plan.guide import start_guide
+
+        start_guide(shell)
+
+    tip = tr("Five steps from a country's data to a brief for the minister.")
+    shell.beside_tabs.addWidget(button(tr("Make a brief, step by step"), start, tip=tip))
+
+
 # In the order: simulate, analyse, uncertainty, data, plan, model.
 PAGES = (
     PageEntry("simulate", mark("Simulate"), _simulate, "simulate"),
@@ -61,4 +72,7 @@ PAGES = (
 
 # Each is called once the window's first plot is up, and again whenever its widgets are made anew.
 # They add what belongs to no one page, such as the guided path. Like a loader, each imports on first use.
-STARTERS: tuple[Callable[["Window"], None], ...] = (_offer_data,)
+STARTERS: tuple[Callable[["Window"], None], ...] = (
+    _offer_data,
+    _offer_guide,
+)

@@ -139,7 +139,9 @@ def _caveats(project: Project, comparison: Comparison) -> Iterator[str]:
     for notice in shown:
         yield str(notice if notice.code in (*first, "illustrative-costs") else replace(notice, hint=""))
     actions = comparison.featured.scenario.actions if comparison.featured else ()
-    if own := dict.fromkeys(filter(None, (comparison.model.interventions[one.intervention].caveat for one in actions))):
+    if own := dict.fromkeys(
+        filter(None, (comparison.model.interventions[one.intervention].caveat for one in actions))
+    ):
         yield " ".join(map(model_text, own))
     if comparison.draws == 1:
         yield tr("No uncertainty was set, so the figures look more exact than they are.")
@@ -226,7 +228,11 @@ def workbook(project: Project, comparison: Comparison) -> Report:
     """The brief, with long tables of every scenario in place of the parts that a page has room for."""
     report = brief(project, comparison)
     parts = "yearly-costs", "summary-projection", "milestone-", "earlier-milestones"
-    kept = [one for one in leaves(report.blocks) if not (isinstance(one, Table | Chart) and one.name.startswith(parts))]
+    kept = [
+        one
+        for one in leaves(report.blocks)
+        if not (isinstance(one, Table | Chart) and one.name.startswith(parts))
+    ]
     whole = [_TABLES[name](comparison) for name in ("scorecard", "projections", "yearly-costs")]
     return replace(report, blocks=(*kept, *(table for table in whole if len(table.rows))))
 

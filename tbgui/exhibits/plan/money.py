@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tbgui.exhibits.chart import Axis, Bars, Chart, Cloud, Line, Mark, Marker, Points, Shape
-from tbgui.exhibits.plan.words import averted_label, cost_note, plan_period, ratio_label, figure_cell
+from tbgui.exhibits.plan.words import averted_label, cost_note, figure_cell, plan_period, ratio_label
 from tbgui.exhibits.run_charts import year_axis
 from tbgui.exhibits.table import NUMBER, PRECISE, TIME, Cell, Column, Entry, Format, Table
 from tbgui.i18n import tr
@@ -16,7 +16,6 @@ from tbgui.planning.comparison import Arm, Comparison, summarise
 from tbgui.planning.costs import TREATMENT, costs_in_use, is_uncosted, people, total_cost
 from tbgui.planning.economics import Appraisal, Rank
 from tbgui.planning.settings import Economics
-from tbgui.simulation.figures import Figure
 
 _EXTRA_COST = 4  # its place among `_cost_columns`; the gap to the budget follows it
 _RATIO = Format("number", 2)
@@ -83,7 +82,8 @@ def _cost_cells(amounts: Sequence[np.ndarray]) -> Iterator[Cell]:
 def _cost_caption() -> str:
     return tr(
         "Undiscounted. The cost includes treating TB; the extra cost is what lies above the baseline's, "
-        "after any saving on treatment. People reached and treated are those whom the scenario adds, each time that they are reached."
+        "after any saving on treatment. People reached and treated are those whom the scenario adds, each "
+        "time that they are reached."
     )
 
 
@@ -180,7 +180,9 @@ def icer_table(comparison: Comparison, appraisal: Appraisal) -> Table:
     for rank in appraisal.ranks:
         option, arm = rank.option, comparison.everything[rank.option]
         name = tr("{name} (changes not costed)", name=arm.name) if is_uncosted(arm.scenario) else arm.name
-        cost, gain = (figure_cell(summarise(one[option]), interval=False) for one in (appraisal.costs, appraisal.gains))
+        cost, gain = (
+            figure_cell(summarise(one[option]), interval=False) for one in (appraisal.costs, appraisal.gains)
+        )
         ratios = _against_baseline(appraisal, option), rank.icer
         rows.append((name, cost, gain, *ratios, _standing(appraisal, rank)))
     columns = (

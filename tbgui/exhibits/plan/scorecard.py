@@ -5,14 +5,12 @@ from dataclasses import replace
 
 from tbgui.exhibits.caveats import face_note
 from tbgui.exhibits.document import Block, Callout, Paragraph
-from tbgui.exhibits.plan.words import chance_text, figure_cell, share, digits_for
+from tbgui.exhibits.plan.words import chance_text, digits_for, figure_cell, share
 from tbgui.exhibits.table import NUMBER, PERCENT, TIME, Cell, Column, Entry, Format, Status, Table
 from tbgui.i18n import tr
-from tbgui.numerals import format_percent
 from tbgui.planning.comparison import Arm, Comparison
 from tbgui.planning.targets import Score, baseline_year, no_baseline_year, scores
 from tbgui.project.project import Project
-
 
 
 def _milestone(score: Score) -> str:
@@ -69,9 +67,15 @@ def _cells(score: Score) -> tuple[Cell, ...]:
 
 
 def _table(
-    comparison: Comparison, title: str, columns: tuple[Column, ...], rows: Sequence[Sequence[Entry]], name: str
+    comparison: Comparison,
+    title: str,
+    columns: tuple[Column, ...],
+    rows: Sequence[Sequence[Entry]],
+    name: str,
 ) -> Table:
-    return Table(title, columns, rows, caption=_caption(comparison), note=face_note(comparison.model), name=name)
+    return Table(
+        title, columns, rows, caption=_caption(comparison), note=face_note(comparison.model), name=name
+    )
 
 
 def coming_scores(comparison: Comparison, arm: Arm) -> list[Score]:
@@ -152,10 +156,16 @@ def scorecard_blocks(project: Project, comparison: Comparison) -> Iterator[Block
         first = Column(tr("Milestone"), "milestone"), Column(tr("Target"), "target", NUMBER)
         title = tr("Milestones that fall before the plan") if coming else tr("End TB scorecard")
         yield _table(comparison, title, (*first, *_columns(comparison)), rows, "earlier-milestones")
-    everyones = [(arm.name, score) for arm in comparison.everything for score in coming_scores(comparison, arm)]
+    everyones = [
+        (arm.name, score) for arm in comparison.everything for score in coming_scores(comparison, arm)
+    ]
     for usual in coming:
         own = [(name, *_cells(score)) for name, score in everyones if _dated(score) == _dated(usual)]
-        title = tr("{milestone}: a target of {target}", milestone=_dated(usual), target=_rounding(usual)(usual.target))
+        title = tr(
+            "{milestone}: a target of {target}",
+            milestone=_dated(usual),
+            target=_rounding(usual)(usual.target),
+        )
         columns = Column(tr("Scenario"), "scenario"), *_columns(comparison)
         table = _table(comparison, title, columns, own, f"milestone-{usual.indicator}-{usual.year}")
         yield table if usual is coming[-1] else replace(table, caption="")

@@ -8,10 +8,10 @@ from tbgui.exhibits.chart import Axis, Chart, Line, Mark, Marker, Points
 from tbgui.exhibits.document import Block, Bullets, Paragraph
 from tbgui.exhibits.plan.impact import describe_scenario
 from tbgui.exhibits.plan.words import averted_label, cost_note, indicator_label, large, money
-from tbgui.exhibits.table import NUMBER, PERCENT, Cell, Column, Format, Table
+from tbgui.exhibits.table import Cell, Column, Format, Table
 from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
-from tbgui.numerals import format_number, format_percent
+from tbgui.numerals import format_percent
 from tbgui.planning.goals import GoalResult
 from tbgui.planning.optimiser import Optimum
 from tbgui.planning.scenarios import intervention_label, measure_label

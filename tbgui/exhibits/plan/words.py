@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from tbgui.exhibits.caveats import face_note
-from tbgui.exhibits.table import Cell, Format, Status
+from tbgui.exhibits.table import Cell
 from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
 from tbgui.numerals import format_number, format_percent, format_time
@@ -61,7 +61,9 @@ def _in_words(number: str, scale: float) -> str:
 
 def share(value: float | None, digits: int = 2) -> str:
     """In whole per cent, or in tenths below 1%."""
-    return format_number(None) if value is None else format_percent(round(value, 2 + (abs(value) < 0.01)) + 0.0)
+    return (
+        format_number(None) if value is None else format_percent(round(value, 2 + (abs(value) < 0.01)) + 0.0)
+    )
 
 
 def interval_text(figure: Figure, written: Written = large) -> str:

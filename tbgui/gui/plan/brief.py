@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QBuffer, Qt
-from PySide6.QtGui import QImage, QPixmap
+from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLayout, QWidget
 
 from tbgui import files
@@ -15,9 +15,8 @@ from tbgui.gui.plan.tabs import Tab
 from tbgui.gui.shell.dialogs import FileKind
 from tbgui.gui.widgets.text import button, column, label, literal, row
 from tbgui.i18n import tr
-from tbgui.problems import Notice, Problem
-from tbgui.render.printed_figures import read_picture
 from tbgui.project.project import Project
+from tbgui.render.printed_figures import read_picture
 
 _LOGO_PIXELS = 900  # enough for print, and small enough to travel in every project file
 

@@ -64,7 +64,9 @@ class Guide(QFrame):
     def _refresh(self) -> None:
         step, busy = self.step, bool(self._shell.jobs.active("data/"))
         advice, self._offers = self._what_next(step)
-        self._advice.setText(tr("Fitting. This takes up to half a minute.") if busy and step == FIT else advice)
+        self._advice.setText(
+            tr("Fitting. This takes up to half a minute.") if busy and step == FIT else advice
+        )
         for index, text in enumerate(self._steps):
             set_look(text, "role", "heading" if index == step else "good" if index < step else "muted")
         for index, control in enumerate((self.next, self.other)):
@@ -76,7 +78,10 @@ class Guide(QFrame):
     def _what_next(self, step: int) -> tuple[str, list[_Offer]]:
         if step == DATA:
             example = tr("Use the example"), lambda: self._data_page().data_panel.open_example()
-            return tr("Open WHO's file of estimates, or your own."), [(tr("Open a data file…"), self._open), example]
+            return tr("Open WHO's file of estimates, or your own."), [
+                (tr("Open a data file…"), self._open),
+                example,
+            ]
         if step == COUNTRY:
             return tr("Pick your country in the list below."), []
         if step == FIT:
