@@ -1,5 +1,6 @@
 """The bifurcation diagram: every branch of equilibria over a range of one parameter."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -42,6 +43,7 @@ class Landmark:
 
 @dataclass(frozen=True, eq=False)
 class Bifurcation:
+    field: Field
     parameter: str
     low: float
     high: float
@@ -51,15 +53,41 @@ class Bifurcation:
     backward: bool  # a branch leaves the threshold on the side where disease cannot invade
     persists_below: float | None  # the least R₀ with a stable endemic state, if that is below 1
 
+    def height(self, name: str, values: np.ndarray, states: np.ndarray) -> np.ndarray:
+        """A compartment or an output at these states, or with no `name` all who are infected."""
+        layout = self.field.layout
+        if not name:
+            return disease_in(layout, states)
+        node = layout.states[layout.names.index(name)] if name in layout.names else layout.system.outputs[name]
+        return self.field.with_values({self.parameter: values}).values([node], states)[0]
 
-def bifurcation(
-    model: Model, time: float, name: str, span: tuple[float, float] | None = None, progress: Progress = SILENT
-) -> Bifurcation:
-    """For a `frozen` model, over `span` or else the parameter's own range."""
-    low, high = span or plot_range(model, name)
+
+def _span(
+    model: Model, name: str, crossings: Sequence[float], low: float | None, high: float | None
+) -> tuple[float, float]:
+    """By default the slider's range, cut short where that would squeeze the threshold into a corner."""
+    least, most = plot_range(model, name)
+    if low is None and least >= 0 and (inside := [value for value in crossings if least < value < most]):
+        most = min(most, float(f"{2 * max(model.parameters[name].value, *inside):.2g}"))
+    low, high = least if low is None else low, most if high is None else high
     if not low < high:
         message = tr("The range of {name} is empty, so there is nothing to follow.", name=name)
         raise Problem(Notice("out-of-range", message, tr("Give a lowest value below the highest.")))
+    return low, high
+
+
+def bifurcation(
+    model: Model,
+    time: float,
+    name: str,
+    low: float | None = None,
+    high: float | None = None,
+    progress: Progress = SILENT,
+) -> Bifurcation:
+    """For a `frozen` model, with the parameter `name` from `low` to `high`."""
+    crossings = list(thresholds(model, time, [name], shares=True)[name].values)
+    low, high = _span(model, name, crossings, low, high)
+    crossings = [value for value in crossings if low <= value <= high]
     present = Field.of(model, time)
     if not present.layout.infected.any():
         raise Failure(no_infected())
@@ -73,7 +101,6 @@ def bifurcation(
     def numbers(values: np.ndarray) -> np.ndarray:
         return r0_many(model, {name: values}, time, shares=True)
 
-    crossings = [v for v in thresholds(model, time, [name], shares=True)[name].values if low <= v <= high]
     healthy = _disease_free(
         field, Healthy.of(field, frame), name, np.union1d(np.linspace(low, high, 81), crossings)
     )
@@ -120,7 +147,7 @@ def bifurcation(
             backward |= bool(tail.any() and along[tail][np.argmin(disease[tail])] < 1)
             lowest = np.nanmin([lowest, *along[:-1][branch.stable], *along[1:][branch.stable]])
     persists = float(lowest) if lowest < 1 - 1e-9 else None
-    return Bifurcation(name, low, high, frame.shares, tuple(branches), tuple(landmarks), backward, persists)
+    return Bifurcation(present, name, low, high, frame.shares, tuple(branches), tuple(landmarks), backward, persists)
 
 
 def _repeats(branch: Branch, branches: list[Branch]) -> bool:

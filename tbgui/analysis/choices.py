@@ -8,6 +8,17 @@ from tbgui.analysis.field import Field
 from tbgui.analysis.sensitivity import acting_parameters
 from tbgui.model.definition import Model
 
+PREVALENCE = "prevalence"
+
+
+def heights(model: Model) -> list[str]:
+    """What a bifurcation diagram can show: prevalence, "" for all who are infected, or a compartment."""
+    layout = Field.of(model).layout
+    left_out = set(layout.system.states) - set(layout.states)
+    node = layout.system.outputs.get(PREVALENCE)
+    usable = node is not None and not left_out.intersection(layout.tape.needed([node]))
+    return list(dict.fromkeys([*([PREVALENCE] if usable else []), "", *layout.names]))
+
 
 @dataclass(frozen=True)
 class Choices:
@@ -17,7 +28,7 @@ class Choices:
     branch: str = ""  # the parameter of the bifurcation diagram
     low: float | None = None  # its range, in place of the slider's
     high: float | None = None
-    height: str | None = None  # its compartment, or "" for all who are infected
+    height: str | None = None  # one of `heights`
     map_across: str = ""
     map_up: str = ""
     phase_across: str = ""
@@ -26,10 +37,11 @@ class Choices:
     def suited_to(self, model: Model) -> "Choices":
         """With every default filled in. A name stays empty only if the model has too few."""
         layout = Field.of(model).layout
-        output = model.outputs.get("prevalence")
-        ill = output.formula.text if output and output.formula.text in layout.names else ""
-        infected = [layout.names[index] for index in np.flatnonzero(layout.infected)]
-        worst = ill or next((name for name in reversed(infected) if name in model.counted), "")
+        output = model.outputs.get(PREVALENCE)
+        infected = [layout.names[index] for index in np.flatnonzero(layout.infected & layout.counted)]
+        ill = [name for name in (output.formula.names if output else ()) if name in infected]
+        worst = (*ill, *reversed(infected), "")[0]
+        offered = heights(model)
         parameters = acting_parameters(model)
 
         def behind(nodes: list[int]) -> list[str]:
@@ -37,9 +49,8 @@ class Choices:
             return [name for name in parameters if layout.system.constants[name] in used]
 
         spreading = behind(layout.infections)
-        ending = behind(
-            [rate for flow, rate in zip(layout.flows, layout.rates, strict=True) if flow.source == worst]
-        )
+        exits = [(flow, rate) for flow, rate in zip(layout.flows, layout.rates, strict=True) if flow.source == worst]
+        ending = behind([rate for flow, rate in exits if flow.kind == "treatment"]) + behind([rate for _, rate in exits])
         sources = [flow.source for flow in layout.flows if flow.kind == "infection"]
 
         def first(allowed: list[str], *wanted: str | None, but: str = "") -> str:
@@ -54,7 +65,7 @@ class Choices:
             branch=branch,
             low=self.low if branch == self.branch else None,
             high=self.high if branch == self.branch else None,
-            height=self.height if self.height in ("", *names) else ill,
+            height=self.height if self.height in offered else offered[0],
             map_across=across,
             map_up=first(
                 parameters, self.map_up, *(name for name in ending if name not in spreading), but=across

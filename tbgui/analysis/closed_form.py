@@ -226,7 +226,9 @@ def evaluate(formula: Formula, values: Mapping[str, float]) -> float:
 
 
 def _tidy_entry(entry: Any) -> Any:
-    return min((entry, sympy.factor_terms(entry)), key=sympy.count_ops) if entry.is_Add else entry
+    if not entry.is_Add or sympy.count_ops(entry) > 40:
+        return entry
+    return min((entry, sympy.factor_terms(entry), sympy.expand_mul(entry)), key=sympy.count_ops)
 
 
 def _formula(expression: Any) -> Formula:

@@ -57,7 +57,7 @@ def _faces(balance: Balance, healthy: np.ndarray) -> tuple[list[np.ndarray], boo
     faces, point = np.array(closed).T, field.samples(1)
     while True:
         gains, losses = balance.sides(faces * point)
-        emptied = faces & (gains == 0) & (losses > 0)
+        emptied = faces & ((gains == 0) & (losses > 0) | _only_dwindles(balance, faces))
         if not emptied.any():
             break
         faces &= ~emptied
@@ -65,6 +65,19 @@ def _faces(balance: Balance, healthy: np.ndarray) -> tuple[list[np.ndarray], boo
     possible = np.where(faces, (gains > 0) == (losses > 0), slopes == 0) & np.isfinite(slopes)
     kept = faces[:, possible.all(axis=0) & faces[infected].any(axis=0)]
     return list(np.unique(kept.T, axis=0)), complete
+
+
+def _only_dwindles(balance: Balance, faces: np.ndarray) -> np.ndarray:
+    """The compartments that no flow feeds, and whose share falls at every state that was tried."""
+    field, layout = balance.field, balance.field.layout
+    if not balance.frame.shares:
+        return np.zeros_like(faces)
+    unfed = faces.copy()
+    for rates, (_, target) in zip(field.values(layout.rates, faces * field.samples(1)), layout.ends, strict=True):
+        if target is not None:
+            unfed[target] &= rates == 0
+    slopes = field.values(balance.frame.slopes, faces[:, None] * field.samples(64, decades=8)[..., None])
+    return unfed & (slopes < 0).all(axis=1)
 
 
 def _closed_sets(balance: Balance, base: np.ndarray, seeds: np.ndarray) -> Iterator[np.ndarray]:
@@ -137,7 +150,7 @@ def newton(
     face = states[:, 0] > 0
     roots = []
     before = states
-    for _ in range(MAX_ITERATIONS):
+    for iteration in range(MAX_ITERATIONS):
         progress.check()
         residuals, jacobians = balance.linearise(states)
         finite = np.isfinite(residuals).all(axis=1) & np.isfinite(jacobians).all(axis=(1, 2))
@@ -162,6 +175,8 @@ def newton(
             roots.append((after[:, column], float(sizes[column, -1]), weakest))
         going = ~still & (after[face].min(axis=0) > 1e-60 * size) & (after.max(axis=0) < 1e25 * size)
         going &= (after != states).any(axis=0) & (disease_in(balance.field.layout, after) > 1e-18 * size)
+        if iteration > MAX_ITERATIONS // 3:  # by now, a start that is still far off is only wandering
+            going &= np.abs(residuals).max(axis=1) < 1e-2
         if not going.any():
             break
         before, states = np.where(finite, states, before)[:, going], after[:, going]

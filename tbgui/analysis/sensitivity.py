@@ -13,6 +13,8 @@ from tbgui.progress import SILENT, Progress
 
 # Relative. A central difference is then good to about 1e-10.
 _STEP = 1e-5
+# Parameters × compartments², which is about twenty seconds' work.
+MOST_WORK = 15_000_000
 
 
 def acting_parameters(model: Model) -> list[str]:
@@ -20,6 +22,11 @@ def acting_parameters(model: Model) -> list[str]:
     layout = Field.of(model).layout
     used = set(layout.tape.needed([*layout.rates, *layout.system.initial]))
     return [name for name in model.parameters if layout.system.constants[name] in used]
+
+
+def affordable(model: Model, evaluations: int) -> int:
+    """For how many parameters R₀ can be worked out this many times each."""
+    return 2 * MOST_WORK // (evaluations * len(model.compartments) ** 2)
 
 
 def _one_at_a_time(
@@ -41,13 +48,17 @@ def _one_at_a_time(
 def sensitivity_indices(
     model: Model, time: float, r0: float, progress: Progress = SILENT
 ) -> dict[str, float | None]:
-    """(∂R₀/∂p)·p/R₀ for each parameter of a `frozen` model, or None where R₀ has no derivative."""
+    """(∂R₀/∂p)·p/R₀ for each parameter of a `frozen` model, or None where R₀ has no derivative.
+
+    In a very large model, those past the number that is `affordable` are None too.
+    """
 
     def slopes(names: list[str], step: float) -> np.ndarray:
         values = np.array([model.parameters[name].value for name in names]) * (1 + step)
         return (_one_at_a_time(model, time, names, values, False, progress) / r0 - 1) / step
 
     names = [name for name in acting_parameters(model) if model.parameters[name].value]
+    names, skipped = names[: affordable(model, 2)], names[affordable(model, 2) :]
     above, below = slopes(names, _STEP), slopes(names, -_STEP)
     indices = np.where(np.abs(above - below) <= 1e-2 * (1 + above**2), (above + below) / 2, np.nan)
     for near, far, step in ((above, below, _STEP), (below, above, -_STEP)):
@@ -62,6 +73,7 @@ def sensitivity_indices(
         name: None if np.isnan(index) else round(float(index), 9) + 0.0
         for name, index in zip(names, indices, strict=True)
     }
+    found |= dict.fromkeys(skipped)
     return {name: found.get(name, 0.0) for name in model.parameters}
 
 
@@ -145,7 +157,7 @@ def r0_map(
     model: Model, time: float, across: str, up: str, *, shares: bool = False, progress: Progress = SILENT
 ) -> R0Map:
     """R₀ over the ranges of two parameters of a `frozen` model. `shares` adds the threshold for shares."""
-    count = 81 if len(model.compartments) <= 30 else 21
+    count = int(np.clip(2000 / len(model.compartments), 7, 81))
     xs, ys = (np.linspace(*plot_range(model, name), count) for name in (across, up))
     draws = {name: grid.ravel() for name, grid in zip((across, up), np.meshgrid(xs, ys), strict=True)}
 

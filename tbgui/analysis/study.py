@@ -17,7 +17,7 @@ from tbgui.analysis.field import Field, changes_with_time, frozen
 from tbgui.analysis.frames import Frame, frame_of
 from tbgui.analysis.next_generation import KNIFE_EDGE
 from tbgui.analysis.reproduction import Reproduction, reproduction
-from tbgui.analysis.sensitivity import sensitivity_indices
+from tbgui.analysis.sensitivity import acting_parameters, affordable, sensitivity_indices
 from tbgui.analysis.stability import Equilibrium, equilibrium_at
 from tbgui.i18n import tr
 from tbgui.model import units
@@ -123,7 +123,7 @@ def analyse(model: Model, time: float | None = None, progress: Progress = SILENT
         why["stable"] = Notice("undecided", message, tr("Change a value slightly, or look at a run."))
 
     sensitivity = sensitivity_indices(model, time, found.r0, progress.part(0.7, 1)) if found.r0 else None
-    if notice := missing_indices(found, sensitivity):
+    if notice := missing_indices(model, found, sensitivity):
         why["sensitivity"] = notice
     totals = tuple(_totals(field, frame))
     return Analysis(
@@ -150,13 +150,16 @@ def _totals(field: Field, frame: Frame) -> Iterator[Total]:
             yield Total(named, float(row @ start))
 
 
-def missing_indices(found: Reproduction, indices: dict[str, float | None] | None) -> Notice | None:
+def missing_indices(model: Model, found: Reproduction, indices: dict[str, float | None] | None) -> Notice | None:
     if found.r0 is None:
         return found.reasons["r0"]
     if indices is None:
         return Notice(
             "no-derivative", tr("R₀ is 0, so it has no relative change and no sensitivity indices.")
         )
+    if None in indices.values() and len(acting_parameters(model)) > (count := affordable(model, 2)):
+        message = tr("The model is so large that only {count} sensitivity indices were sought.", count=count)
+        return Notice("limit", message, tr("List first the parameters that matter most to you."))
     if names := [name for name, index in indices.items() if index is None]:
         message = tr(
             "R₀ has no derivative by {names}: two strains tie, or the least change upsets the "

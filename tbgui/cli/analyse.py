@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tbgui.analysis.branches import Bifurcation
-from tbgui.analysis.choices import Choices
+from tbgui.analysis.choices import Choices, heights
 from tbgui.analysis.field import Field
 from tbgui.analysis.sensitivity import acting_parameters, thresholds
 from tbgui.analysis.study import Analysis, analyse
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--height",
         metavar="NAME",
-        help=tr("the compartment that the PDF's bifurcation diagram shows, or all"),
+        help=tr("what the PDF's diagram shows: a compartment, prevalence or all"),
     )
     add("--map", metavar="NAME", nargs=2, help=tr("the two parameters of the PDF's map of R₀"))
     add("--phase", metavar="NAME", nargs=2, help=tr("the two compartments of the PDF's phase plane"))
@@ -88,7 +88,7 @@ def _choices(arguments: argparse.Namespace, model: Model) -> Choices:
     everyone = arguments.height == "all" and "all" not in compartments
     for option, keys, texts, allowed in (
         ("--bifurcation", ["branch"], [arguments.bifurcation], parameters),
-        ("--height", ["height"], [None if everyone else arguments.height], compartments),
+        ("--height", ["height"], [None if everyone else arguments.height], list(filter(None, heights(model)))),
         ("--map", ["map_across", "map_up"], arguments.map or [None, None], parameters),
         ("--phase", ["phase_across", "phase_up"], arguments.phase or [None, None], compartments),
     ):
@@ -108,7 +108,7 @@ def _choices(arguments: argparse.Namespace, model: Model) -> Choices:
 
 
 def _one_of(model: Model, text: str, allowed: list[str]) -> str:
-    if (name := model.settable(text)) not in allowed:
+    if (name := text if text in allowed else model.settable(text)) not in allowed:
         raise Problem(Notice("usage", tr("“{name}” cannot be used here.", name=name), suggest("", allowed)))
     return name
 

@@ -10,7 +10,7 @@ from tbgui.analysis.choices import Choices
 from tbgui.analysis.field import frozen
 from tbgui.analysis.phase import phase_plane
 from tbgui.analysis.reproduction import Reproduction, reproduction
-from tbgui.analysis.sensitivity import plot_range, r0_map, sensitivity_indices, thresholds
+from tbgui.analysis.sensitivity import affordable, r0_map, sensitivity_indices, thresholds
 from tbgui.analysis.study import analyse, missing_indices
 from tbgui.exhibits.bifurcation import bifurcation_chart, phase_chart
 from tbgui.exhibits.caveats import page_mark, project_caveats
@@ -54,14 +54,15 @@ def formula_part(model: Model, choices: Choices, progress: Progress = SILENT) ->
 def sensitivity_part(model: Model, choices: Choices, progress: Progress = SILENT) -> Blocks:
     model, found = _held(model, choices)
     indices = sensitivity_indices(model, found.time, found.r0, progress.part(0, 0.3)) if found.r0 else None
-    missing = Callout.of(filter(None, [missing_indices(found, indices)]))
+    missing = Callout.of(filter(None, [missing_indices(model, found, indices)]))
     if found.r0 is None or not model.parameters:
         return (missing,) if missing.items else _says(tr("The model has no parameters."))
     shown = indices or dict.fromkeys(model.parameters)
-    counts = thresholds(model, found.time, ranked(shown), progress=progress.part(0.3, 0.7))
+    names = ranked(shown)[: max(affordable(model, 250), 1)]
+    counts = thresholds(model, found.time, names, progress=progress.part(0.3, 0.7))
     shares = None
     if found.shares:
-        shares = thresholds(model, found.time, ranked(shown), shares=True, progress=progress.part(0.7, 1))
+        shares = thresholds(model, found.time, names, shares=True, progress=progress.part(0.7, 1))
     lead = [Paragraph(index_sentence(model, indices)), index_chart(model, indices)] if indices else []
     return (missing, *lead, threshold_table(model, shown, counts, shares))
 
@@ -88,11 +89,9 @@ def map_part(model: Model, choices: Choices, progress: Progress = SILENT) -> Blo
 def chosen_bifurcation(model: Model, choices: Choices, progress: Progress = SILENT) -> Bifurcation:
     """`choices` must suit the model."""
     model, found = _held(model, choices)
-    low, high = plot_range(model, choices.branch)
-    span = low if choices.low is None else choices.low, high if choices.high is None else choices.high
-    for value in span:
+    for value in filter(None, (choices.low, choices.high)):
         model.with_values({choices.branch: value})  # raises `Problem` for what the unit does not allow
-    return bifurcation(model, found.time, choices.branch, span, progress)
+    return bifurcation(model, found.time, choices.branch, choices.low, choices.high, progress)
 
 
 def bifurcation_part(model: Model, choices: Choices, progress: Progress = SILENT) -> Blocks:

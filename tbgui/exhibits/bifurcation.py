@@ -5,8 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from tbgui.analysis.branches import Bifurcation, Branch
-from tbgui.analysis.endemic import disease_in
-from tbgui.analysis.field import Field
 from tbgui.analysis.phase import PhasePlane
 from tbgui.analysis.study import Analysis
 from tbgui.exhibits.caveats import face_note
@@ -27,7 +25,7 @@ _LANDMARKS: dict[str, tuple[str, Shape]] = {
 
 def _amount_axis(model: Model, name: str, shares: bool, *, zero: bool = False) -> Axis:
     label = named(model, name) if name else tr("All infected")
-    if name and not model.compartments[name].counted:
+    if name in model.compartments and not model.compartments[name].counted:
         return Axis(tr("{quantity}, per person", quantity=label) if shares else label, zero=zero)
     if shares:
         return Axis(tr("{quantity}, share of people", quantity=label), kind="percent", zero=zero)
@@ -40,19 +38,16 @@ def _stretches(branch: Branch) -> Iterator[tuple[slice, bool]]:
         yield slice(ends[index], ends[index + 1] + 1), bool(branch.stable[ends[index]])
 
 
-def bifurcation_chart(model: Model, diagram: Bifurcation, compartment: str) -> Chart:
-    """With no `compartment`, the height is all who are infected."""
-    layout, name = Field.of(model).layout, diagram.parameter
-
-    def height(states: np.ndarray) -> np.ndarray:
-        return states[layout.names.index(compartment)] if compartment else disease_in(layout, states)
+def bifurcation_chart(model: Model, diagram: Bifurcation, shown: str) -> Chart:
+    """`shown` is one of `choices.heights`."""
+    name = diagram.parameter
 
     marks: list[Mark] = [
         Marker(model.parameters[name].value, tr("Present value"), dash="dotted", reach=False)
     ]
     for branch in diagram.branches:
         for part, stable in _stretches(branch):
-            x, y = branch.values[part], height(branch.states[:, part])
+            x, y = branch.values[part], diagram.height(shown, branch.values[part], branch.states[:, part])
             if np.isfinite(y).sum() > 1:
                 label = tr("Stable") if stable else tr("Unstable")
                 marks.append(
@@ -67,13 +62,14 @@ def bifurcation_chart(model: Model, diagram: Bifurcation, compartment: str) -> C
                 )
     for kind, (label, shape) in _LANDMARKS.items():
         if own := [each for each in diagram.landmarks if each.kind == kind]:
-            heights = [float(height(each.state)) for each in own]
-            marks.append(Points([each.value for each in own], heights, tr(label), shape=shape))
+            x = np.array([each.value for each in own])
+            y = diagram.height(shown, x, np.column_stack([each.state for each in own]))
+            marks.append(Points(x, y, tr(label), shape=shape))
     return Chart(
         tr("Bifurcation diagram"),
         tuple(marks) if len(marks) > 1 else (),
         parameter_axis(model, name, diagram.low, diagram.high),
-        _amount_axis(model, compartment, diagram.shares, zero=True),
+        _amount_axis(model, shown, diagram.shares, zero=True),
         caption=" ".join(bifurcation_sentences(model, diagram)),
         note=face_note(model),
         empty=tr("No equilibrium was found within this range."),

@@ -18,6 +18,8 @@ MOST_COLUMNS = 6
 def named(model: Model, name: str) -> str:
     """Words first, then the symbol."""
     label, symbol = model.label(name), model.symbol(name)
+    if name not in model.parameters and name not in model.compartments:
+        return label
     return symbol if label in (name, symbol) else f"{label} ({symbol})"
 
 

@@ -94,7 +94,7 @@ def test_a_forward_branch_is_stable_and_exact(small):
     diagram = bifurcation(small("open SIR"), 0, "beta")
     healthy, branch = diagram.branches
     assert branch.states[1] == approx(20 / 1.22 - 0.02 / branch.values, abs=1e-8)
-    assert (branch.values.min(), branch.values.max()) == approx((0.00122, 0.009))
+    assert (branch.values.min(), branch.values.max()) == approx((0.00122, 0.006))
     assert branch.stable.all() and list(healthy.stable) == list(healthy.values[1:] < 0.0012201)
     assert (diagram.backward, diagram.persists_below, list(kinds(diagram))) == (False, None, ["threshold"])
 

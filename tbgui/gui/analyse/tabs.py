@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from tbgui.analysis.choices import Choices
-from tbgui.analysis.field import Field, frozen
-from tbgui.analysis.sensitivity import acting_parameters, plot_range
+from tbgui.analysis.choices import Choices, heights
+from tbgui.analysis.field import Field
+from tbgui.analysis.sensitivity import acting_parameters
 from tbgui.exhibits import analysis_report as parts
 from tbgui.exhibits.chart import Chart
 from tbgui.exhibits.document import Block, Paper, Report, leaves
@@ -127,14 +127,12 @@ class BifurcationTab(Tab):
 
     def suit(self, model: Model, choices: Choices) -> None:
         _offer(self._parameter, model, acting_parameters(model), choices.branch)
-        _offer(self._height, model, ["", *Field.of(model).layout.names], choices.height)
+        _offer(self._height, model, heights(model), choices.height)
         if choices.branch:
-            usual = plot_range(frozen(model, self.page.time), choices.branch)
-            for field, own, default in zip(
-                (self._low, self._high), (choices.low, choices.high), usual, strict=True
-            ):
+            for field, value in ((self._low, choices.low), (self._high, choices.high)):
                 field.unit, field.time_unit = model.unit(choices.branch), model.time_unit
-                field.set_value(default if own is None else own)
+                field.setPlaceholderText(tr("auto"))
+                field.set_value(value)
 
 
 class PhaseTab(Tab):
