@@ -51,7 +51,8 @@ class Balance:
     def linearise(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Residuals (batch × equations) and derivatives by the logarithms. Empty compartments stay so."""
         values, slopes = self.field.derivatives(self.nodes, states, logs=True)
-        sides, side_slopes = np.split(values.T, 2, axis=1), np.split(slopes, 2, axis=1)
+        count = len(states)
+        sides, side_slopes = [values[:count].T, values[count:].T], [slopes[:, :count], slopes[:, count:]]
         live = (states.T > 0) & ((sides[0] != 0) | (sides[1] != 0))
         weights = self.frame.totals.weights
         if len(weights):
@@ -60,7 +61,7 @@ class Balance:
                 terms = np.maximum(sign * weights, 0) * states.T[:, None]
                 sides[side] = np.hstack([sides[side], terms.sum(axis=2) + np.maximum(-sign * targets, 0)])
                 side_slopes[side] = np.concatenate([side_slopes[side], terms], axis=1)
-            live = np.hstack([live, ((sides[0] != 0) | (sides[1] != 0))[:, len(states) :]])
+            live = np.hstack([live, ((sides[0] != 0) | (sides[1] != 0))[:, count:]])
         residuals = np.log(sides[0] / sides[1])
         jacobians = side_slopes[0] / sides[0][..., None] - side_slopes[1] / sides[1][..., None]
         return np.where(live, residuals, 0), np.where(live[..., None], jacobians, 0)

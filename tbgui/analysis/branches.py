@@ -58,7 +58,9 @@ class Bifurcation:
         layout = self.field.layout
         if not name:
             return disease_in(layout, states)
-        node = layout.states[layout.names.index(name)] if name in layout.names else layout.system.outputs[name]
+        node = (
+            layout.states[layout.names.index(name)] if name in layout.names else layout.system.outputs[name]
+        )
         return self.field.with_values({self.parameter: values}).values([node], states)[0]
 
 
@@ -147,7 +149,9 @@ def bifurcation(
             backward |= bool(tail.any() and along[tail][np.argmin(disease[tail])] < 1)
             lowest = np.nanmin([lowest, *along[:-1][branch.stable], *along[1:][branch.stable]])
     persists = float(lowest) if lowest < 1 - 1e-9 else None
-    return Bifurcation(present, name, low, high, frame.shares, tuple(branches), tuple(landmarks), backward, persists)
+    return Bifurcation(
+        present, name, low, high, frame.shares, tuple(branches), tuple(landmarks), backward, persists
+    )
 
 
 def _repeats(branch: Branch, branches: list[Branch]) -> bool:

@@ -49,8 +49,14 @@ class Choices:
             return [name for name in parameters if layout.system.constants[name] in used]
 
         spreading = behind(layout.infections)
-        exits = [(flow, rate) for flow, rate in zip(layout.flows, layout.rates, strict=True) if flow.source == worst]
-        ending = behind([rate for flow, rate in exits if flow.kind == "treatment"]) + behind([rate for _, rate in exits])
+        exits = [
+            (flow, rate)
+            for flow, rate in zip(layout.flows, layout.rates, strict=True)
+            if flow.source == worst
+        ]
+        ending = behind([rate for flow, rate in exits if flow.kind == "treatment"]) + behind(
+            [rate for _, rate in exits]
+        )
         sources = [flow.source for flow in layout.flows if flow.kind == "infection"]
 
         def first(allowed: list[str], *wanted: str | None, but: str = "") -> str:

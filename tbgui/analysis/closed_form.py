@@ -47,7 +47,7 @@ def closed_form(
     if numbers.state is None or numbers.new is None:
         return ClosedForm(reason=numbers.reasons["r0"])
     algebra = _Algebra(model, numbers)
-    reason = Notice("no-closed-form", tr("No closed form was found for R₀. The number is not affected."))
+    reason = Notice("no-closed-form", tr("No tidy closed form was found for R₀. The number is not affected."))
     try:
         within(seconds, algebra.work, progress)
     except GaveUp as stop:
@@ -210,8 +210,8 @@ class _Algebra:
     def _offer(self, expression: Any) -> None:
         try:
             formula = parse(to_text(to_tree(expression)))
-        except (GaveUp, Problem):
-            return
+        except Problem as problem:  # longer than any formula may be, and so of no use to a reader
+            raise GaveUp from problem
         value = evaluate(formula, self.values)
         shorter = self.best.r0 is None or len(formula.text) < len(self.best.r0.text)
         if shorter and np.isclose(value, self.numbers.r0 or 0, rtol=1e-8, atol=0):

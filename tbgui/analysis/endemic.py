@@ -73,7 +73,9 @@ def _only_dwindles(balance: Balance, faces: np.ndarray) -> np.ndarray:
     if not balance.frame.shares:
         return np.zeros_like(faces)
     unfed = faces.copy()
-    for rates, (_, target) in zip(field.values(layout.rates, faces * field.samples(1)), layout.ends, strict=True):
+    for rates, (_, target) in zip(
+        field.values(layout.rates, faces * field.samples(1)), layout.ends, strict=True
+    ):
         if target is not None:
             unfed[target] &= rates == 0
     slopes = field.values(balance.frame.slopes, faces[:, None] * field.samples(64, decades=8)[..., None])

@@ -16,7 +16,7 @@ from tbgui.model.definition import Model
 from tbgui.model.formula import Formula
 from tbgui.model.parts import Compartment, Flow
 from tbgui.model.system import System, starting_values, system_of
-from tbgui.model.tape import Stage, Tape
+from tbgui.model.tape import Tape
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,7 @@ class Layout:
     infections: list[int]  # of infected compartments only: the gain by new infections
     transitions: list[int]  # likewise: every other gain and loss
     growth: int  # of the population, per head
+    dated: bool  # whether any flow depends on the date
 
 
 @lru_cache(maxsize=16)
@@ -97,6 +98,7 @@ def _layout(system: System, marks: tuple[tuple[str, Compartment], ...], flows: t
         infections=[infections[index] for index in np.flatnonzero(infected)],
         transitions=[transitions[index] for index in np.flatnonzero(infected)],
         growth=growth,
+        dated=system.time in used,
     )
 
 
@@ -178,10 +180,15 @@ class Field:
     def samples(self, count: int, decades: float = 2) -> np.ndarray:
         """Scattered states with the starting population, the same on every call: compartments × count."""
         counted = self.layout.counted
-        weights = 10 ** np.random.default_rng(0).uniform(-decades, 0, (len(counted), count))
+        weights = _scatter(len(counted), count, decades)
         shares = weights / (weights[counted].sum(axis=0) if counted.any() else 1)
         start = np.abs(self.start)
         return shares * np.where(counted[:, None] | (start == 0), self.population, start)
+
+
+@lru_cache(maxsize=16)
+def _scatter(rows: int, count: int, decades: float) -> np.ndarray:
+    return 10 ** np.random.default_rng(0).uniform(-decades, 0, (rows, count))
 
 
 def _stacked(values: Sequence[Any], shape: tuple[int, ...], kind: type = float) -> np.ndarray:
@@ -189,12 +196,6 @@ def _stacked(values: Sequence[Any], shape: tuple[int, ...], kind: type = float) 
     for index, value in enumerate(values):
         rows[index] = value
     return rows
-
-
-def changes_with_time(model: Model) -> bool:
-    """Whether any flow depends on the date."""
-    system = system_of(model)
-    return any(system.tape.stages[node] == Stage.TIME for node in system.tape.needed(system.flows))
 
 
 def frozen(model: Model, time: float) -> Model:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from tbgui.analysis import reasons
 from tbgui.analysis.disease_free import Healthy, Outcome, disease_free_states
 from tbgui.analysis.drain import drained_while_empty
-from tbgui.analysis.field import Field, changes_with_time
+from tbgui.analysis.field import Field
 from tbgui.analysis.frames import frame_of, keeps, settles_in_shares
 from tbgui.analysis.next_generation import Fault, Linearised
 from tbgui.model.definition import Model
@@ -43,7 +43,7 @@ def reproduction(model: Model, time: float | None = None) -> Reproduction:
     """R₀ with the parameters as they are at `time`, by default the start. Quick enough to follow a slider."""
     time = model.span.start if time is None else float(time)
     field = Field.of(model, time)
-    frame, dated = frame_of(field), changes_with_time(model)
+    frame, dated = frame_of(field), field.layout.dated
 
     def lacking(notice: Notice, *more: str) -> Reproduction:
         keys = ["r0", *(["r0_shares"] if frame.shares else []), *more]

@@ -13,7 +13,7 @@ from tbgui.analysis.balance import Balance
 from tbgui.analysis.disease_free import Healthy
 from tbgui.analysis.drain import drained_while_empty
 from tbgui.analysis.endemic import Endemic, endemic_states
-from tbgui.analysis.field import Field, changes_with_time, frozen
+from tbgui.analysis.field import Field, frozen
 from tbgui.analysis.frames import Frame, frame_of
 from tbgui.analysis.next_generation import KNIFE_EDGE
 from tbgui.analysis.reproduction import Reproduction, reproduction
@@ -91,7 +91,7 @@ def analyse(model: Model, time: float | None = None, progress: Progress = SILENT
     time = model.span.start if time is None else float(time)
     if not math.isfinite(time):
         raise Problem(Notice("out-of-range", tr("The time of the analysis is not a finite number.")))
-    dated, model = changes_with_time(model), frozen(model, time)
+    dated, model = Field.of(model).layout.dated, frozen(model, time)
     checks = (units.check_value(name, round(p.value, 12), p.unit) for name, p in model.parameters.items())
     raise_any(notice for notice in checks if notice)
     field = Field.of(model, time)
@@ -150,7 +150,9 @@ def _totals(field: Field, frame: Frame) -> Iterator[Total]:
             yield Total(named, float(row @ start))
 
 
-def missing_indices(model: Model, found: Reproduction, indices: dict[str, float | None] | None) -> Notice | None:
+def missing_indices(
+    model: Model, found: Reproduction, indices: dict[str, float | None] | None
+) -> Notice | None:
     if found.r0 is None:
         return found.reasons["r0"]
     if indices is None:

@@ -88,7 +88,12 @@ def _choices(arguments: argparse.Namespace, model: Model) -> Choices:
     everyone = arguments.height == "all" and "all" not in compartments
     for option, keys, texts, allowed in (
         ("--bifurcation", ["branch"], [arguments.bifurcation], parameters),
-        ("--height", ["height"], [None if everyone else arguments.height], list(filter(None, heights(model)))),
+        (
+            "--height",
+            ["height"],
+            [None if everyone else arguments.height],
+            list(filter(None, heights(model))),
+        ),
         ("--map", ["map_across", "map_up"], arguments.map or [None, None], parameters),
         ("--phase", ["phase_across", "phase_up"], arguments.phase or [None, None], compartments),
     ):

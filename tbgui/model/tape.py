@@ -53,6 +53,8 @@ NUMPY_OPERATIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos", "floor", "ceil")},
 }
 _MIRRORED = {">": "<", ">=": "<="}
+# A node, its operator and arguments, and the values that nothing needs after it.
+_Step = tuple[int, str, tuple[int, ...], list[int]]
 
 
 class Tape:
@@ -64,6 +66,7 @@ class Tape:
         self.stages: list[Stage] = []
         self.numbers: dict[int, float] = {}
         self._known: dict[tuple[str, object], int] = {}
+        self._plans: dict[tuple[tuple[int, ...], frozenset[int]], list[_Step]] = {}
         self.zero, self.one = self.number(0), self.number(1)
 
     def copy(self) -> "Tape":
@@ -167,18 +170,27 @@ class Tape:
 
         Other `operations` give other arithmetic, such as intervals or symbols.
         """
-        order = [node for node in self.needed(outputs, given) if node not in given]
-        last_use = {argument: node for node in order for argument in self.arguments[node]}
-        last_use |= dict.fromkeys(outputs, -1)
         values = dict(given)
         with np.errstate(all="ignore"):
-            for node in order:
-                if node in self.numbers:
+            for node, operator, arguments, spent in self._plan(tuple(outputs), frozenset(given)):
+                if arguments:
+                    values[node] = operations[operator](*[values[other] for other in arguments])
+                else:
                     values[node] = number(self.numbers[node])
-                    continue
-                arguments = self.arguments[node]
-                values[node] = operations[self.operators[node]](*[values[other] for other in arguments])
-                for argument in arguments:
-                    if last_use[argument] == node:
-                        values.pop(argument, None)
+                for argument in spent:
+                    del values[argument]
         return [values[node] for node in outputs]
+
+    def _plan(self, outputs: tuple[int, ...], given: frozenset[int]) -> list[_Step]:
+        """A tape only grows, so a plan stays good."""
+        if (plan := self._plans.get((outputs, given))) is None:
+            order = [node for node in self.needed(outputs, given) if node not in given]
+            last_use = {argument: node for node in order for argument in self.arguments[node]}
+            spent: dict[int, list[int]] = {node: [] for node in order}
+            for argument in last_use.keys() - outputs:
+                spent[last_use[argument]].append(argument)
+            plan = [(node, self.operators[node], self.arguments[node], spent[node]) for node in order]
+            if len(self._plans) > 32:
+                self._plans.clear()
+            self._plans[outputs, given] = plan
+        return plan

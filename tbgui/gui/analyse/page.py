@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from tbgui.analysis.choices import Choices
-from tbgui.analysis.field import changes_with_time
+from tbgui.analysis.field import Field
 from tbgui.analysis.reproduction import Reproduction, reproduction
 from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.document import Paper, Report
@@ -62,7 +62,7 @@ class AnalysePage(Page):
         model = project.model
         if model.flows != self._flows:
             self._flows, self.choices = model.flows, Choices()
-        self._dating.setVisible(changes_with_time(model))
+        self._dating.setVisible(Field.of(model).layout.dated)
         self._time.set_value(self.time)
         self.run("r0", partial(reproduction, model, self.time), self._show_r0)
         self.tab.refresh(project)
