@@ -12,6 +12,8 @@ from tbgui.planning.comparison import Arm, Comparison
 from tbgui.planning.targets import Score, baseline_year, no_baseline_year, scores
 from tbgui.project.project import Project
 
+_Rows = Sequence[Sequence[Entry]]
+
 
 def _milestone(score: Score) -> str:
     if score.indicator == "incidence":
@@ -70,7 +72,7 @@ def _table(
     comparison: Comparison,
     title: str,
     columns: tuple[Column, ...],
-    rows: Sequence[Sequence[Entry]],
+    rows: _Rows,
     name: str,
 ) -> Table:
     return Table(
@@ -84,11 +86,11 @@ def coming_scores(comparison: Comparison, arm: Arm) -> list[Score]:
 
 
 def scorecard_table(comparison: Comparison) -> Table:
-    """Every scenario in one table, for files. A milestone that falls before the plan is shown for the baseline alone."""
+    """Every scenario in one table, for files. Milestones before the plan have only the baseline."""
     found = [(comparison.baseline, score) for score in scores(comparison, comparison.baseline)]
     found += [(arm, score) for arm in comparison.arms for score in coming_scores(comparison, arm)]
     found.sort(key=lambda pair: (pair[1].indicator != "incidence", pair[1].year))
-    rows = [(arm.name, _milestone(one), one.year, one.target, *_cells(one)) for arm, one in found]
+    rows: _Rows = [(arm.name, _milestone(one), one.year, one.target, *_cells(one)) for arm, one in found]
     columns = (
         Column(tr("Scenario"), "scenario"),
         Column(tr("Milestone"), "milestone"),
@@ -152,7 +154,7 @@ def scorecard_blocks(project: Project, comparison: Comparison) -> Iterator[Block
     yield Callout.of(notice for notice in project.fit_warnings if notice.code == "change-since-2015")
     coming = coming_scores(comparison, comparison.baseline) if comparison.arms else []
     if past := [one for one in scores(comparison, comparison.baseline) if one not in coming]:
-        rows = [(_dated(one), Cell(one.target, format=_rounding(one)), *_cells(one)) for one in past]
+        rows: _Rows = [(_dated(one), Cell(one.target, format=_rounding(one)), *_cells(one)) for one in past]
         first = Column(tr("Milestone"), "milestone"), Column(tr("Target"), "target", NUMBER)
         title = tr("Milestones that fall before the plan") if coming else tr("End TB scorecard")
         yield _table(comparison, title, (*first, *_columns(comparison)), rows, "earlier-milestones")
@@ -160,7 +162,7 @@ def scorecard_blocks(project: Project, comparison: Comparison) -> Iterator[Block
         (arm.name, score) for arm in comparison.everything for score in coming_scores(comparison, arm)
     ]
     for usual in coming:
-        own = [(name, *_cells(score)) for name, score in everyones if _dated(score) == _dated(usual)]
+        own: _Rows = [(name, *_cells(score)) for name, score in everyones if _dated(score) == _dated(usual)]
         title = tr(
             "{milestone}: a target of {target}",
             milestone=_dated(usual),

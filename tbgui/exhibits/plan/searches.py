@@ -1,6 +1,6 @@
 """The results of goal seeking and of the budget optimiser."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tbgui.exhibits.caveats import face_note
@@ -8,7 +8,7 @@ from tbgui.exhibits.chart import Axis, Chart, Line, Mark, Marker, Points
 from tbgui.exhibits.document import Block, Bullets, Paragraph
 from tbgui.exhibits.plan.impact import describe_scenario
 from tbgui.exhibits.plan.words import averted_label, cost_note, indicator_label, large, money
-from tbgui.exhibits.table import Cell, Column, Format, Table
+from tbgui.exhibits.table import Cell, Column, Entry, Format, Table
 from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
 from tbgui.numerals import format_percent
@@ -111,7 +111,7 @@ def optimum_blocks(model: Model, plan: Plan, optimum: Optimum) -> Iterator[Block
         aspect=0.35,
         name="budget-curve",
     )
-    rows = [
+    rows: list[Sequence[Entry]] = [
         (
             intervention_label(model, action.intervention),
             *(

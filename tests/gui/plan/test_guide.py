@@ -1,0 +1,28 @@
+import pypdfium2
+import pytest
+
+from tbgui.gui.plan import guide
+from tests.gui.plan.guided import follow_the_guide
+
+
+@pytest.mark.slow
+def test_from_opening_to_a_brief_for_nigeria_in_twelve_clicks(user, shared, tmp_path):
+    data, pdf = shared / "data" / "who" / "TB_burden_countries_2026-07-05.csv", tmp_path / "brief.pdf"
+    assert follow_the_guide(user, data, "Nigeria", pdf) <= 12
+    first = " ".join(pypdfium2.PdfDocument(pdf)[0].get_textpage().get_text_range().split())
+    for words in ("what should Nigeria do", "would avert", "End TB scorecard", "Illustrative costs", "95%"):
+        assert words in first
+    assert "The population grows" in first
+    assert "drug resistance" in first
+
+
+def test_the_guide_follows_the_project_and_goes_back_with_undo(user):
+    user.click("Make a brief, step by step")
+    strip = user.window.findChild(guide.Guide)
+    assert strip.step == guide.DATA
+    user.click("Use the example")
+    assert (strip.step, strip.next.text()) == (guide.FIT, "Fit the model")
+    user.menu("Undo")
+    assert strip.step < guide.FIT
+    user.click("Close the guide")
+    assert user.window.findChild(guide.Guide) is None
