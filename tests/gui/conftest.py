@@ -42,7 +42,8 @@ def open_user(qapp, qtbot):
     gc.enable()
     assert not logged, "\n".join(logged)
     assert not set(QApplication.topLevelWidgets()) - widgets
-    assert not [t for t in set(threading.enumerate()) - threads if not t.name.startswith("Dummy")]
+    # The engine keeps its pool of threads for as long as the program runs.
+    assert not [t for t in set(threading.enumerate()) - threads if not t.name.startswith(("Dummy", "kernel"))]
     assert not set(multiprocessing.active_children()) - processes
 
 

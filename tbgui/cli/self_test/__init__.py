@@ -26,6 +26,8 @@ CHECKS = (
     "analysis:r0_and_equilibria",
     "data:data_files",
     "fit:calibration",
+    "plan:scenarios",
+    "plan:best_mix_and_brief",
     "exchange:equations_and_sbml",
     "window:window_and_exports",
     "window:worker_process",
