@@ -174,6 +174,11 @@ def test_quarters(form):
     assert values(text) == {("", N): {2019: 10}}
 
 
+@pytest.mark.parametrize("value", ["2.2010", "2015.01", "201611"])
+def test_a_value_that_looks_like_a_month_is_a_value(value):
+    assert values(f"Area,Year,Incidence\nA,2015,{value}") == {("A", I): {2015: float(value)}}
+
+
 def test_weeks():
     text = "Period,Notified\n" + "\n".join(
         f"{y}W{w},2" for y in (2019, 2020) for w in range(1, 53 if y < 2020 else 40)

@@ -89,7 +89,7 @@ def _is_run(cells: list[Cell]) -> bool:
             return True
     periods = [period_of(cell) for cell in cells]
     years = [period.year for period in periods if period and period.year]
-    if len(years) < len(cells):
+    if len(years) < len(cells) or len({period.parts for period in periods if period}) > 1:
         return False
     steps = [later - earlier for earlier, later in pairwise(years)]
     orderly = all(0 <= step <= 10 for step in steps) or all(-10 <= step <= 0 for step in steps)

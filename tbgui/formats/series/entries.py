@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from tbgui.calibration.places import fold
@@ -43,7 +44,7 @@ class Listing:
     column_places: dict[str, str]
     year: int | None = None  # from a title, for a table that has none
 
-    @property
+    @cached_property
     def periods(self) -> set[Period]:
         """Those that the headings and the rows give."""
         given = {period for own in {row.periods for row in self.rows} for period in own}
@@ -177,7 +178,8 @@ def list_rows(layout: Layout) -> Listing:
         elif section and not name_columns:
             name = tidy_name(section)
         side, label = _side(" ".join(words), rows[-1].label if rows else "")
-        note = _note(layout, index, note_columns, [cells[column.index] for column in period_columns])
+        marked = [cell for column in period_columns if not str(cell := cells[column.index]).isdigit()]
+        note = _note(layout, index, note_columns, marked) if note_columns or marked else ""
         rows.append(Row(index, "", label, side, periods, note))
         written.append((name, code))
     _tell_skipped(layout, skipped)
@@ -258,11 +260,7 @@ def _note(layout: Layout, index: int, columns: list[Column], periods: list[Cell]
             notes += [tr("Only some of the country's reporting units are counted.")] * (text == _SOME_UNITS)
         elif text and (column.role == "qualifier" or says_partial(text)):
             notes.append(text)
-    marks = (
-        re.search(r"[*†‡¹²³⁴]+|\(\w\)$", cell)
-        for cell in periods
-        if isinstance(cell, str) and not cell.isdigit()
-    )
+    marks = (re.search(r"[*†‡¹²³⁴]+|\(\w\)$", cell) for cell in periods if isinstance(cell, str))
     return " ".join([*notes, *(footnote(layout, mark[0]) for mark in marks if mark)])
 
 

@@ -190,7 +190,7 @@ def _with_headings(layout: Layout, stacks: list[list[Cell]]) -> list[Column]:
 
 
 def _with_totals(columns: list[Column]) -> list[Column]:
-    """A year's total joins its months or quarters, so that it checks their sum and cannot hide a part year."""
+    """A year's total joins its months or quarters: it checks their sum, and cannot hide a part year."""
     parts = [column for column in columns if column.period and column.period.parts > 1]
     for column in columns if parts else ():
         if column.role != "value" or (column.period and column.period.parts > 1):

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 from tbgui.calibration import places
 from tbgui.calibration.places import fold
 from tbgui.formats.series.wording import SUBNATIONAL
 
 
+@lru_cache(maxsize=1000)
 def tidy_name(text: str) -> str:
     """Without a footnote's mark, or the apostrophe that keeps a spreadsheet from running it."""
     return re.sub(r"\s*([*†‡¹²³⁴⁵ᵃᵇᶜ]+|\([a-e1-9]\))$|^'(?=[-=+@])", "", text) or text

@@ -136,11 +136,11 @@ def period_of(cell: Cell) -> Period | None:
         return None
     if date := _date(cell, day_first=True) or _date(cell, day_first=False):
         return Period(date.year, 12, date.month)
-    if match := re.fullmatch(r"(19\d\d|20\d\d)(?:[-/. ](\d\d)|[-/ ](\d)|(\d\d))", text):
+    if match := re.fullmatch(r"(19\d\d|20\d\d)(?:[-/ ](\d\d)|[-/ ](\d)|(\d\d))", text):
         month = int(match[2] or match[3] or match[4])
         if 1 <= month <= 12:
             return Period(int(match[1]), 12, month)
-    if match := re.fullmatch(r"(0?[1-9]|1[0-2])[-/.](19\d\d|20\d\d)", text):
+    if match := re.fullmatch(r"(0?[1-9]|1[0-2])[-/](19\d\d|20\d\d)", text):
         return Period(int(match[2]), 12, int(match[1]))
     if year := _fiscal_year(text):
         return Period(year, fiscal=True)
@@ -206,6 +206,8 @@ def _by_heading(cell: Cell, unit: str) -> Period | None:
     text = fold(cell_text(cell))
     if unit == "year" and re.fullmatch(r"(1 9|2 0)[0-9]{2}", text):  # a year with a thousands separator
         return Period(int(text.replace(" ", "")))
+    if unit in ("month", "date") and re.fullmatch(r"\d\d?\.\d{4}|\d{4}\.\d\d", cell_text(cell)):
+        return period_of(cell_text(cell).replace(".", "/"))  # under any other heading, it is a number
     parts = {"month": 12, "quarter": 4, "half": 2, "week": 52}.get(unit, 0)
     number = re.fullmatch(r"([0-9]{1,2})( 0+| ?(st|nd|rd|th|er|e|eme|o))?( [a-z]+)?", text)
     index = int(number[1]) if number else ORDINALS.get(text, 0)

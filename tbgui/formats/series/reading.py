@@ -156,7 +156,7 @@ def _data_set(sheets: Sequence[Sheet], tables: Sequence[TableReading], choices: 
                 found[captions.get(table, reading.place), indicator].append(reading)
         origins = dict.fromkeys(found, table) | origins
         notices += table.layout.notices
-    last_year = max((r.period.year or 0 for readings in found.values() for r in readings), default=0)
+    last_year = max({reading.period.year or 0 for each in found.values() for reading in each}, default=0)
     # Publishers list years that they have no figures for, and nobody need be told of those.
     listed = {
         table: {period.year for period in table.listing.periods if period.year}
@@ -262,7 +262,7 @@ def _series(
 ) -> Series:
     publisher = layout.publisher
     values, low, high = np.array(list(years.values())).T.copy()
-    context = fold(" ".join([place, *layout.block.titles[:3]]))
+    context = " ".join(map(fold, [place, *layout.block.titles[:3]]))
     return Series(
         place,
         indicator,

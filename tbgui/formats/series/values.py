@@ -1,6 +1,7 @@
 """Turns the cells of one label into numbers, and says which were not."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from tbgui.problems import Notice, Problem, shorten
 
 # Above this a figure is more likely a number of people than a rate per 100,000.
 _HIGHEST_LIKELY_RATE = 2_000
+_THREE_DECIMALS = re.compile(r"[.,]\d{3}(?!\d)")
 
 
 class Reading(NamedTuple):
@@ -43,7 +45,9 @@ def readings_of(
     """`chosen` is the user's style of numbers, and `proved` what the table's other figures show."""
     sheet = layout.block.sheet
     cells = {cell for entry in entries for cell in entry[3:]}
-    style = chosen or _style(numerals_in(cells), meaning, layout, proved)
+    # Only a number with three digits after its mark can be read two ways.
+    in_doubt = _THREE_DECIMALS.search("\n".join(cell for cell in cells if isinstance(cell, str)))
+    style = chosen or (_style(numerals_in(cells), meaning, layout, proved) if in_doubt else POINT)
     figures = {cell: figure_of(cell, style) for cell in cells}
     central = (figures[cell] for cell in {entry[3] for entry in entries})
     scale = meaning.scale * _check_size(label, meaning, list(filter(None, central)), layout)

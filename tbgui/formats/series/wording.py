@@ -28,7 +28,8 @@ _SCALES = {
     1e3: _any("thousands? milliers? miles milhares millares mil x?_?1_?000s? 000s?"),
 }
 _WHOLE = _any(
-    r"""(?:new|nouveaux?|nuevos|novos)_(?:cas\w*_)?(?:(?:and|et|y|e)_)?(?:relapses?|rechutes?|recaidas?|recidivas?)
+    r"(?:new|nouveaux?|nuevos|novos)_(?:cas\w*_)?(?:(?:and|et|y|e)_)?"
+    r"""(?:relapses?|rechutes?|recaidas?|recidivas?)
     all_forms toutes_(?:les_)?formes(?:_confondues)? todas_(?:las_|as_)?formas both_sexes btsx wuenic
     (?:incl\w*|y_compris)_(?:\w+_){0,2}(?:hiv|vih)(?:_positive)? all_ages tota(?:l|ls|le|les|ux|is)
     subtotal all tous toutes todos todas ambos ensemble both overall sum somme suma soma"""
@@ -104,7 +105,8 @@ _HEADING_WORDS = {
     "date": r"(\w+ )?(dates?|fecha|period[eo]?s?|time)( ?(id|name|code))?",
     "indicator": r"(indicators?|indicateurs?|indicador(es)?|series|serie|variable|measure|"
     r"mesure|metric|vaccine|antigen|data ?(element)?|donnees|dx|item)( ?(name|code|id))?",
-    "detail": r"units?|unite|unidade?|sex[eo]?|gender|genre|genero|age( groups?)?|(groupe|tranche) d age|edad|"
+    "detail": r"units?|unite|unidade?|sex[eo]?|gender|genre|genero|age( groups?)?|"
+    r"(groupe|tranche) d age|edad|"
     r"idade|faixa etaria|grupo de edad|(\w+ )?(type|tipo|categor(y|ie|ia))( de \w+| of \w+)?|"
     r"forme?s?|forma|disease|maladie|sector|secteur|statistic|bound|dim[123]|category option combo",
     "province": r"(name of |nom (de la |du ))?(health )?(provinces?|provincias?|states?|etats?|estados?|uf|"

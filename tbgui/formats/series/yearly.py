@@ -54,9 +54,9 @@ def whole_years(
         notices.append(Notice(code, text, hint, where, ("data", place)))
 
     years = {
-        reading.period.year or 0: (reading.value, reading.low, reading.high)
-        for reading in readings
-        if reading.period.parts == 1 and not reading.period.partial and reading.value == reading.value
+        period.year or 0: (value, low, high)
+        for _, period, _, value, low, high, _, _, _ in readings
+        if period.parts == 1 and not period.partial and value == value
     }
     met = set(years)
     if parts == 1 and len(years) == len(readings):  # one value for each year, as most tables have

@@ -23,7 +23,7 @@ class PlacePicker(QWidget):
         self._current: str | None = None
         self.search = QLineEdit(placeholderText=tr("Type a name or an ISO code"), clearButtonEnabled=True)
         self.search.setAccessibleName(tr("Find a place"))
-        self.list = QListWidget(uniformItemSizes=True)
+        self.list = QListWidget()
         self.list.setAccessibleName(tr("Places"))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._nothing = label(tr("No place matches."), "muted")
