@@ -41,7 +41,8 @@ class _Source:
 
 
 def _read_files(paths: Sequence[Path]) -> _Opened:
-    readings, faults = [], []
+    readings: list[FileReading] = []
+    faults: list[Notice] = []
     for path in paths:
         try:
             readings.append(read_series(read_sheets(path), Choices()))
