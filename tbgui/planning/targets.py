@@ -32,7 +32,7 @@ class Score:
     projection: Figure
     reduction: Figure
     gap: Figure
-    chance: float | None  # None when nothing is uncertain
+    chance: float | None  # None unless the epidemic itself is uncertain: effects alone would overstate it
 
     @property
     def met(self) -> bool:
@@ -82,5 +82,5 @@ def scores(comparison: Comparison, arm: Arm) -> Iterator[Score]:
             shown, fallen, gap = (
                 summarise(one, np.median) for one in (projection, fall, projection - target)
             )
-            chance = float(np.mean(fall >= required)) if len(fall) > 1 else None
+            chance = float(np.mean(fall >= required)) if comparison.baseline.outcomes.draws > 1 else None
             yield Score(indicator, year, required, float(np.median(target)), shown, fallen, gap, chance)

@@ -114,9 +114,8 @@ def test_the_scorecard_takes_incidence_as_a_rate_and_deaths_as_a_number(make_mod
 
 def test_the_chance_of_a_milestone_is_the_share_of_draws_that_meet_it(clinic):
     # With full coverage, incidence falls by the effect, which is uniform from 40% to 60%.
-    comparison = compare(
-        clinic, Plan(scenarios=(Scenario("A", (Action("prevention", 1, 2016),)),), draws=200)
-    )
+    plan = Plan(scenarios=(Scenario("A", (Action("prevention", 1, 2016),)),))
+    comparison = compare(clinic, plan, {"mu": np.linspace(0.01, 0.02, 200)})
     chances = [one.chance for one in scores(comparison, comparison.arms[0]) if one.indicator == "incidence"]
     assert chances == pytest.approx([1, 0.5, 0, 0], abs=0.011)
 

@@ -13,7 +13,7 @@ from tbgui.exhibits.plan.scorecard import scorecard_blocks, scorecard_table, sho
 from tbgui.exhibits.plan.sensitivity import sensitivity_blocks
 from tbgui.exhibits.plan.words import plan_period
 from tbgui.exhibits.table import Column, Table
-from tbgui.i18n import mark, model_text, tr
+from tbgui.i18n import mark, model_text, tr, trn
 from tbgui.model.changes import describe_change
 from tbgui.planning.comparison import Arm, Comparison
 from tbgui.planning.costs import cost_caveats, costs_are_illustrative
@@ -66,7 +66,7 @@ def summary(project: Project, comparison: Comparison, appraisal: Appraisal | Non
         yield Paragraph(findings.main_finding(comparison, arm), "lead")
         if (figures := findings.headlines(comparison, arm)).items:
             yield figures
-    further = [*_contents(comparison, arm), *findings.further_findings(comparison, appraisal, arm)]
+    further = [*findings.further_findings(comparison, appraisal, arm), *_contents(comparison, arm)]
     yield Bullets(tuple(further))
     for indicator in impact.indicators(comparison.model)[:1]:
         chart = impact.curve_chart(comparison, indicator, project.data, [arm] if arm else [], aspect=0.3)
@@ -154,7 +154,11 @@ def _caveats(project: Project, comparison: Comparison) -> Iterator[str]:
         "national plan."
     )
     if len(notices) > len(shown):
-        text += " " + tr("Further warnings, listed in the annex: {count}.", count=len(notices) - len(shown))
+        text += " " + trn(
+            "The annex has {count} more warning.",
+            "The annex has {count} more warnings.",
+            len(notices) - len(shown),
+        )
     yield text
 
 

@@ -45,9 +45,7 @@ _MOST = {
     "deaths": mark("Of the single options, “{name}” does most: it averts {count} deaths."),
 }
 _VALUE = {
-    "dalys": mark(
-        "The best value for money is “{name}”, at {cost} for each healthy year of life gained (DALY averted)."
-    ),
+    "dalys": mark("The best value for money is “{name}”, at {cost} for each healthy year of life gained."),
     "cases": mark("The best value for money is “{name}”, at {cost} for each case averted."),
 }
 _THRESHOLD = {
@@ -136,12 +134,12 @@ def _cost_sentence(comparison: Comparison, arm: Arm) -> str:
 
 def further_findings(comparison: Comparison, appraisal: Appraisal | None, arm: Arm | None) -> Iterator[str]:
     yield from _outlook(comparison)
-    if arm is not None:
-        yield from _milestones(comparison, arm)
     if arm is not None and appraisal is not None and len(comparison.arms) > 1:
         yield from _best_single(comparison, arm)
     if appraisal is not None:
         yield from _value_for_money(comparison, appraisal)
+    if arm is not None:
+        yield from _milestones(comparison, arm)
 
 
 def _outlook(comparison: Comparison) -> Iterator[str]:
@@ -183,7 +181,8 @@ def _best_single(comparison: Comparison, arm: Arm) -> Iterator[str]:
     if len(singles) > 1 and singles[0] is not arm:
         figure = comparison.averted(singles[0], health)
         if (figure.value or 0) > 0:
-            yield tr(_MOST[health], name=singles[0].name, count=figure_text(figure))
+            most = tr(_MOST[health], name=singles[0].name, count=figure_text(figure))
+            yield f"{most} {_cost_sentence(comparison, singles[0])}".strip()
 
 
 def _value_for_money(comparison: Comparison, appraisal: Appraisal) -> Iterator[str]:

@@ -22,8 +22,7 @@ def annex(project: Project, comparison: Comparison, warnings: Sequence[Notice]) 
         Callout.of(warnings, tr("Every warning")),
         Section(tr("Methods"), (Bullets(tuple(_methods(project, comparison))),)),
     ]
-    if (interventions := _interventions_table(comparison)).rows:
-        blocks.append(interventions)
+    blocks += _interventions(comparison)
     if data := project.fit.data if project.fit else project.data:
         blocks.append(Section(tr("Data"), (Bullets(data.credits),)))
     blocks += [model_section(project.model), values_section(project.model), _repeat(project, comparison)]
@@ -74,30 +73,28 @@ def _methods(project: Project, comparison: Comparison) -> Iterator[str]:
     )
 
 
-def _interventions_table(comparison: Comparison) -> Table:
-    model, rows = comparison.model, []
+def _interventions(comparison: Comparison) -> Iterator[Block]:
+    model, texts, rows = comparison.model, [], []
     for name in dict.fromkeys(one.intervention for arm in comparison.arms for one in arm.scenario.actions):
-        lever = model.interventions[name]
-        effect, stated = lever.effect, bool(lever.effect.source)
-        value = model.parameters[effect.parameter].value if effect.parameter else effect.value
-        spread = f" ~ {effect.distribution.to_text()}" if effect.distribution else ""
-        rows.append(
-            (
-                intervention_label(model, name),
-                f"{model_text(lever.description)} {model_text(lever.caveat)}".strip(),
-                (model_text(effect.label) + spread) if stated else tr("It follows from the model."),
-                value if stated else None,
-                describe_source(effect.source) if stated else "",
-            )
-        )
+        lever, label = model.interventions[name], intervention_label(model, name)
+        if words := f"{model_text(lever.description)} {model_text(lever.caveat)}".strip():
+            texts.append(tr("{label}: {value}", label=label, value=words))
+        if (effect := lever.effect).source:
+            value = model.parameters[effect.parameter].value if effect.parameter else effect.value
+            spread = effect.distribution.to_text() if effect.distribution else ""
+            rows.append((label, model_text(effect.label), value, spread, describe_source(effect.source)))
     columns = (
         Column(tr("Intervention"), "intervention"),
-        Column(tr("What it is"), "description"),
         Column(tr("Effect"), "effect"),
         Column(tr("Value"), "value", NUMBER),
+        Column(tr("Distribution"), "distribution"),
         Column(tr("Source"), "source"),
     )
-    return Table(tr("The interventions and their effects"), columns, rows, name="interventions")
+    if texts:
+        yield Section(tr("The interventions"), (Bullets(tuple(texts), small=True),))
+    if rows:
+        caption = tr("Any other intervention acts through the model's own values alone.")
+        yield Table(tr("Their effects"), columns, rows, caption=caption, name="effects")
 
 
 def _typed(scenario: Scenario) -> str | None:

@@ -48,7 +48,11 @@ def _caption(comparison: Comparison) -> str:
 
 
 def _chance_column(comparison: Comparison) -> Column:
-    return Column(tr("Chance of meeting it") if comparison.draws > 1 else tr("Verdict"), "chance", PERCENT)
+    return Column(
+        tr("Chance of meeting it") if comparison.baseline.outcomes.draws > 1 else tr("Verdict"),
+        "chance",
+        PERCENT,
+    )
 
 
 def _dated(score: Score) -> str:

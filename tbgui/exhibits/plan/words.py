@@ -36,10 +36,8 @@ def indicator_label(indicator: Indicator) -> str:
 
 
 def digits_for(figure: Figure) -> int:
-    """A third figure is shown only where the interval is narrow enough to give it a meaning."""
-    if figure.value is None or figure.low is None or figure.high is None:
-        return 3
-    return 3 if figure.high - figure.low < 0.1 * abs(figure.value) else 2
+    """An uncertain projection never supports a third figure. A single run's is arithmetic, and gets one."""
+    return 3 if figure.low is None else 2
 
 
 def large(value: float | None, digits: int = 2) -> str:
@@ -84,7 +82,9 @@ def figure_text(figure: Figure, written: Written = large) -> str:
 
 def figure_cell(figure: Figure, written: Written = large, *, interval: bool = True) -> Cell:
     """Files get every digit of the value and of its interval, whatever is shown."""
-    text = figure_text(figure, written) if interval else written(figure.value, digits_for(figure))
+    parts = written(figure.value, digits_for(figure)), interval_text(figure, written) if interval else ""
+    value, ends = (part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)  # it wraps only between them
+    text = f"{value} ({ends})" if ends else value
     return Cell(figure.value, low=figure.low, high=figure.high, text=text)
 
 
