@@ -48,7 +48,9 @@ class Preview(QWidget):
         self._sheet_label = label(tr("Sheet"), buddy=self._sheet)
         marks = [("", tr("Find it")), (".", tr("Point: 1,234.5")), (",", tr("Comma: 1.234,5"))]
         self._decimal = Choice(tr("Decimal mark"), marks)
-        self._grid = QTableWidget(tabKeyNavigation=False, wordWrap=False)
+        self._grid = QTableWidget()
+        self._grid.setTabKeyNavigation(False)
+        self._grid.setWordWrap(False)
         self._grid.setAccessibleName(tr("The file's first rows"))
         self._grid.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self._labels = QGridLayout()
@@ -62,9 +64,10 @@ class Preview(QWidget):
             self._sheet_label, self._sheet, label(tr("Decimal mark"), buddy=self._decimal), self._decimal
         )
         body = row(self._grid, side)
-        layout = column(row(self._title, self._done), self._outcome, panel(options), body)
+        heading = row(self._title, self._done)
+        heading.setStretch(0, 1)
+        layout = column(heading, self._outcome, panel(options), body)
         layout.setStretchFactor(body, 1)
-        layout.itemAt(0).layout().setStretch(0, 1)
         self.setLayout(layout)
         self._sheet.chosen.connect(self._show_sheet)
         self._decimal.chosen.connect(self._choose_decimal)
