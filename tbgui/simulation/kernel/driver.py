@@ -15,7 +15,7 @@ from tbgui.model.system import System
 from tbgui.progress import Progress
 from tbgui.simulation.batch import Batch, Setting
 from tbgui.simulation.kernel.elimination import TooDense
-from tbgui.simulation.kernel.library import LANES, PADDING, TOO_STIFF, JobRecord, Kernel, ProgramRecord
+from tbgui.simulation.kernel.library import LANES, TOO_STIFF, JobRecord, Kernel, ProgramRecord
 from tbgui.simulation.kernel.program import Program, Rules, compile_program
 from tbgui.simulation.solver import ATOL, MAX_STEPS
 
@@ -63,7 +63,7 @@ _compiled = lru_cache(maxsize=16)(Compiled)
 @lru_cache(maxsize=16)
 def _prepared(setting: Setting) -> tuple[Compiled, array, array]:
     times, edges = (
-        array("d", [*rows.tolist(), *[math.inf] * PADDING]) for rows in (setting.times, setting.edges)
+        array("d", [*rows.tolist(), math.inf]) for rows in (setting.times, setting.edges)
     )
     return _compiled(setting.system, Rules.of(setting.model)), times, edges
 

@@ -11,7 +11,6 @@ from tbgui.simulation.kernel.program import ROUTINES
 from tbgui.simulation.kernel.sources import library_path, sources_digest
 
 LANES = 16
-PADDING = 4
 TOO_STIFF = 5  # the fault of a draw that needs the stiff routines, in a program without them
 
 

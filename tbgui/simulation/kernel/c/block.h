@@ -11,6 +11,12 @@ struct row {
     lanes atol, floor;
 };
 
+/* Each lane's next output: its time, and its place in the draw's row. */
+struct cursor {
+    lanes time;
+    int64_t index[LANES];
+};
+
 struct block {
     /* Steps count the time `elapsed` since `start`, the last restart, so that a short step is not lost in
      * the rounding of a calendar year. */
@@ -21,7 +27,7 @@ struct block {
     mask alive;  /* neither finished nor failed */
     mask moving; /* alive, and short of `stop` */
     mask stiff;
-    int64_t next_time[LANES], next_edge[LANES];
+    struct cursor times, edges;
 
     const struct job *job;
     const struct program *program;

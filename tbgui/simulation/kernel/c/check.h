@@ -43,6 +43,7 @@ static int job_is_valid(const struct job *job) {
         if (!routine_is_valid(program, routine)) return 0;
     for (int64_t j = 0; j < job->varied_count; j++)
         if (!within(job->varied[j], program->constants)) return 0;
+    if (!within(job->stored_count, program->states + 1)) return 0;
     for (int64_t j = 0; j < job->stored_count; j++)
         if (!within(job->stored[j], program->states)) return 0;
     return 1;

@@ -71,7 +71,7 @@ static void take_step(struct block *b) {
         fail_negative(b, &suspects);
     }
 
-    if (!b->settling) record_step(b, &accepted, &reached);
+    if (!b->settling) record_step(b, accepted, reached);
     for (int64_t i = 0, in_use = rows_in_use(b); i < in_use; i++) b->row[i].y += choose(accepted, b->row[i].change, all(0));
     if (!stiff) explicit_keep(b, accepted);
     b->elapsed = choose(accepted, reached, b->elapsed);

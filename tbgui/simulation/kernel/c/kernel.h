@@ -53,17 +53,13 @@ struct program {
 
 enum fault { FAULT_NONE, FAULT_INVALID_VALUE, FAULT_NEGATIVE, FAULT_UNDEFINED, FAULT_GAVE_UP, FAULT_TOO_STIFF };
 
-/* `times` and `edges` are each followed by this many infinities. */
-#define PADDING 4
-
 struct job {
     const struct program *program;
     const double *constants; /* one for each constant */
     const double *values;    /* varied x draws */
     const int64_t *varied;   /* the constant that each row of `values` replaces */
     const int64_t *stored;   /* the compartment that each plane of `states` holds */
-    const double *times, *edges;
-    const double *restarts; /* ascending, and followed by infinity */
+    const double *times, *edges, *restarts; /* each ascending, and followed by infinity */
     double *states;         /* stored x draws x times */
     double *totals;         /* totals x draws x (edges - 1) */
     uint8_t *faults;

@@ -1,71 +1,66 @@
-/* Writes the output rows that a step passes. A draw's rows are adjacent, so these work across times. */
+/* Writes the output rows that a step passes, from the step's curve. */
 #pragma once
-#include <string.h>
-
 #include "block.h"
 
-typedef double several __attribute__((vector_size(8 * PADDING), aligned(8)));
-
-INLINE several rise(const struct row *row, int lane, several share) {
-    several bend = row->bend[0][lane] + share * (row->bend[1][lane] + share * row->bend[2][lane]);
-    return share * (row->change[lane] + (1 - share) * bend);
+INLINE lanes rise(const struct row *row, lanes share) {
+    return share * (row->change + (1 - share) * (row->bend[0] + share * (row->bend[1] + share * row->bend[2])));
 }
 
-INLINE several since(const double *times, double start) {
-    several loaded;
-    memcpy(&loaded, times, sizeof loaded);
-    return loaded - start;
-}
+/* The last stage is free once a step has been judged. */
+INLINE lanes *scratch(struct block *b) { return b->stages + (STAGES - 1) * b->rows; }
 
-/* Values past the step's end are written too, and the steps that reach them write over them. */
-INLINE void put(double *line, int64_t length, int64_t at, several values) {
-    if (at >= 0 && at + PADDING <= length) memcpy(line + at, &values, sizeof values);
-    else for (int j = 0; j < PADDING; j++) if (at + j >= 0 && at + j < length) line[at + j] = values[j];
+/* Copies `count` rows of the scratch to `output`, and moves the lanes that are `due` on to their next times. */
+INLINE void write_out(struct block *b, struct cursor *cursor, mask due, const double *times, double *output,
+                      int64_t count, int64_t length) {
+    const lanes *values = scratch(b);
+    const int64_t plane = b->job->draws * length;
+    EACH_LANE(lane) {
+        if (!due[lane]) continue;
+        const int64_t at = cursor->index[lane]++;
+        cursor->time[lane] = times[at + 1];
+        if (at < 0) continue; /* the first edge ends no period */
+        double *cell = output + (b->first_draw + lane) * length + at;
+        for (int64_t j = 0; j < count; j++) cell[j * plane] = values[j][lane];
+    }
 }
 
 /* A time at the very end of a step is left to the next, since an event may come between them. */
-INLINE void record_states(struct block *b, const struct job *job, int lane, double reached, double per_step) {
-    double *first_line = job->states + (b->first_draw + lane) * job->time_count;
-    for (int passed = PADDING; passed == PADDING; b->next_time[lane] += passed) {
-        int64_t at = b->next_time[lane];
-        several times = since(job->times + at, b->start[lane]), share = (times - b->elapsed[lane]) * per_step;
-        passed = (times[0] < reached) + (times[1] < reached) + (times[2] < reached) + (times[3] < reached);
-        if (!passed) return;
+INLINE void record_states(struct block *b, mask accepted, lanes reached, lanes per_step) {
+    const struct job *job = b->job;
+    for (mask due; any(due = accepted & (b->times.time - b->start < reached));) {
+        const lanes share = (b->times.time - b->start - b->elapsed) * per_step;
         for (int64_t j = 0; j < job->stored_count; j++) {
             const struct row *row = b->row + job->stored[j];
-            put(first_line + j * job->draws * job->time_count, job->time_count, at, row->y[lane] + rise(row, lane, share));
+            scratch(b)[j] = row->y + rise(row, share);
         }
+        write_out(b, &b->times, due, job->times, job->states, job->stored_count, job->time_count);
     }
 }
 
-INLINE void record_totals(struct block *b, const struct job *job, int lane, double reached, double per_step) {
-    int64_t years = job->edge_count - 1;
-    double *first_line = job->totals + (b->first_draw + lane) * years;
-    for (int passed = PADDING; passed == PADDING; b->next_edge[lane] += passed) {
-        int64_t at = b->next_edge[lane];
-        several times = since(job->edges + at, b->start[lane]), share = (times - b->elapsed[lane]) * per_step;
-        passed = (times[0] <= reached) + (times[1] <= reached) + (times[2] <= reached) + (times[3] <= reached);
-        if (!passed) return;
+INLINE void record_totals(struct block *b, mask accepted, lanes reached, lanes per_step) {
+    const struct job *job = b->job;
+    for (mask due; any(due = accepted & (b->edges.time - b->start <= reached));) {
+        const lanes share = (b->edges.time - b->start - b->elapsed) * per_step;
         for (int64_t j = 0; j < b->rows - b->states; j++) {
             struct row *row = b->row + b->states + j;
-            several gathered = rise(row, lane, share), before = {-row->y[lane], gathered[0], gathered[1], gathered[2]};
-            put(first_line + j * job->draws * years, years, at - 1, gathered - before);
-            row->y[lane] = -gathered[passed - 1];
+            const lanes gathered = rise(row, share);
+            scratch(b)[j] = row->y + gathered;
+            row->y = choose(due, -gathered, row->y);
         }
+        write_out(b, &b->edges, due, job->edges + 1, job->totals, b->rows - b->states, job->edge_count - 1);
     }
 }
 
-static void record_step(struct block *b, const mask *accepted, const lanes *reached) {
-    const struct job *job = b->job;
+INLINE void record_step(struct block *b, mask accepted, lanes reached) {
     const lanes per_step = 1 / b->step;
-    if (job->time_count) EACH_LANE(l) if ((*accepted)[l]) record_states(b, job, l, (*reached)[l], per_step[l]);
-    if (job->edge_count) EACH_LANE(l) if ((*accepted)[l]) record_totals(b, job, l, (*reached)[l], per_step[l]);
+    if (b->job->time_count) record_states(b, accepted, reached, per_step);
+    if (b->job->edge_count) record_totals(b, accepted, reached, per_step);
 }
 
-/* For a run whose last restart is its end. */
-static void record_end(struct block *b, int lane) {
+/* For the lanes whose last restart is the end of the run. */
+static void record_end(struct block *b) {
     const struct job *job = b->job;
-    for (int64_t j = 0; j < job->stored_count; j++)
-        for (int64_t at = b->next_time[lane]; at < job->time_count; at++)
-            job->states[(j * job->draws + b->first_draw + lane) * job->time_count + at] = b->row[job->stored[j]].y[lane];
+    for (int64_t j = 0; j < job->stored_count; j++) scratch(b)[j] = b->row[job->stored[j]].y;
+    for (mask due; any(due = b->alive & (b->start >= job->end) & (b->times.time <= job->end));)
+        write_out(b, &b->times, due, job->times, job->states, job->stored_count, job->time_count);
 }

@@ -29,7 +29,7 @@ static void check_parameters(struct block *b, const lanes *time) {
 
 /* A guess that error control soon mends: a small part of the time in which any compartment changes much. */
 static void guess_step(struct block *b, const lanes *scales) {
-    lanes shortest = all(b->job->year), *slopes = b->stages + (STAGES - 1) * b->rows;
+    lanes shortest = all(b->job->year), *slopes = scratch(b);
     load_states(b);
     run(b, SLOPES, slopes);
     for (int64_t i = 0; i < b->states; i++)
@@ -44,10 +44,13 @@ static void load_draws(struct block *b, int64_t first_draw) {
     for (int64_t j = 0; j < b->program->constants; j++) constants[j] = all(job->constants[j]);
     EACH_LANE(lane) {
         b->alive[lane] = first_draw + lane < job->draws ? -1 : 0;
-        b->next_time[lane] = b->next_edge[lane] = 0;
+        b->times.index[lane] = 0;
+        b->edges.index[lane] = -1;
         int64_t draw = b->alive[lane] ? first_draw + lane : first_draw;
         for (int64_t j = 0; j < job->varied_count; j++) constants[job->varied[j]][lane] = job->values[j * job->draws + draw];
     }
+    b->times.time = all(job->times[0]);
+    b->edges.time = all(job->edges[0]);
     run(b, SETUP, 0);
 }
 
@@ -91,7 +94,7 @@ static void restart(struct block *b) {
         b->wanted_step = smaller(b->wanted_step, all(job->year));
     }
     transform(b, JUMP);
-    EACH_LANE(lane) if (b->alive[lane] && b->start[lane] >= job->end) record_end(b, lane);
+    if (job->time_count) record_end(b);
     b->alive &= b->start < job->end;
 
     run(b, NEXT_DATE, b->stages);
