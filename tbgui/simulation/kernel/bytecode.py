@@ -57,7 +57,9 @@ class Assembler:
         queue = sorted(wanted)
 
         def register(node: int) -> int:
-            table = self._lasting if tape.stages[node] < Stage.TIME or node in self._lasting else scope
+            # An input from an earlier stage is copied, since it may change before this routine runs.
+            own_input = node in self._lasting and tape.stages[node] >= stage
+            table = self._lasting if tape.stages[node] < Stage.TIME or own_input else scope
             if node not in table:
                 table[node] = self.registers
                 self.registers += 1
@@ -81,6 +83,8 @@ class Assembler:
             operator = tape.operators[node]
             if operator in SUMS:
                 return [OPERATIONS["sum"], register(node), *products(signed_arguments(tape, node, 1))]
+            if operator == "input":
+                return [OPERATIONS["sum"], scope[node], 1, 0, register(node), register(tape.one)]
             if operator == "number":
                 self.numbers.append(tape.numbers[node])
                 return [OPERATIONS[operator], register(node), len(self.numbers) - 1]

@@ -25,7 +25,7 @@ _WORK_PER_CALL = 10_000_000
 _WORK_PER_THREAD = 20_000
 # A step's tolerance as a share of rtol, so that errors that add up over a run stay near rtol. An error
 # estimate is too low across a kink or a jump.
-_SMOOTH_SHARE, _ROUGH_SHARE = 0.3, 0.005
+_SMOOTH_SHARE, _ROUGH_SHARE = 0.8, 0.01
 
 
 class Compiled:
@@ -50,7 +50,7 @@ def _address(values: array) -> int:
 
 
 def _with_record(program: Program) -> tuple[Program, ProgramRecord]:
-    sizes = (program.registers, program.states, program.totals, program.constants)
+    sizes = (program.registers, program.states, program.totals, program.constants, program.follows_time)
     arrays: tuple[array, array] = (program.code, program.numbers)
     return program, ProgramRecord(
         *map(_address, arrays), *map(len, arrays), *sizes, program.entries, program.stiff_cost
@@ -62,9 +62,7 @@ _compiled = lru_cache(maxsize=16)(Compiled)
 
 @lru_cache(maxsize=16)
 def _prepared(setting: Setting) -> tuple[Compiled, array, array]:
-    times, edges = (
-        array("d", [*rows.tolist(), math.inf]) for rows in (setting.times, setting.edges)
-    )
+    times, edges = (array("d", [*rows.tolist(), math.inf]) for rows in (setting.times, setting.edges))
     return _compiled(setting.system, Rules.of(setting.model)), times, edges
 
 

@@ -21,7 +21,7 @@ def _fields(kind: type, names: str) -> list[tuple[str, type]]:
 class ProgramRecord(ctypes.Structure):
     _fields_ = (
         *_fields(c_void_p, "code numbers"),
-        *_fields(c_int64, "code_length number_count registers states totals constants"),
+        *_fields(c_int64, "code_length number_count registers states totals constants follows_time"),
         ("entry", c_int64 * len(ROUTINES)),
         ("stiff_cost", c_double),
     )

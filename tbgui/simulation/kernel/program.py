@@ -54,6 +54,7 @@ class Program:
     states: int
     totals: int
     constants: int
+    follows_time: bool
     step_cost: int  # of an explicit step, roughly in multiplications
     stiff_cost: float  # of a stiff step, in explicit steps; 0 without the stiff routines
     rough: bool  # whether a rate has a kink or a jump between restarts
@@ -80,6 +81,7 @@ def compile_program(system: System, rules: Rules, *, stiff: bool) -> Program:
         states=states,
         totals=1 + len(system.outputs),
         constants=len(system.constants),
+        follows_time=system.time in builder.tape.needed(builder.rates),
         step_cost=step_cost,
         stiff_cost=stiff_work / step_cost if stiff else 0,
         rough=not builder.changing.isdisjoint((*SWITCHES, "if", "min", "max", "abs", "and", "or", "not")),

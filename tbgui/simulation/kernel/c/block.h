@@ -35,14 +35,14 @@ struct block {
     lanes *stages; /* STAGES x rows, and scratch between steps */
     struct row *row;
     int64_t states, rows, first_draw;
+    int64_t tries; /* since the explicit method began, which it does for all of its lanes at once */
     int settling; /* in the run-in, where the clock stands still and nothing is recorded */
     enum { BETWEEN, EXPLICIT, STIFF } phase;
 };
 
 /* Whether a step may stand, gathered row by row. */
 struct verdict {
-    lanes error;  /* the largest, as a multiple of its tolerance */
-    lanes poison; /* not finite if any value was not */
+    lanes error;  /* the sum of the squares of each error over its tolerance; not finite if a value was not */
     lanes margin; /* negative if a compartment may have gone below its floor */
 };
 
@@ -56,7 +56,7 @@ INLINE void run(struct block *b, enum routine routine, lanes *results) {
 }
 
 INLINE void set_clock(struct block *b, double share_of_step) {
-    b->registers[REG_TIME] = b->settling ? b->start : b->start + (b->elapsed + share_of_step * b->step);
+    if (b->program->follows_time && !b->settling) b->registers[REG_TIME] = b->start + (b->elapsed + share_of_step * b->step);
 }
 
 INLINE void load_states(struct block *b) {
@@ -82,8 +82,8 @@ INLINE lanes atol_slack(const struct block *b) {
     return choose(b->step < 1e-11 * (magnitude(b->start) + b->elapsed), all(1e4), all(1));
 }
 
-/* Adds row `i`, whose curve is filled in, to the verdict. Gives the reciprocal of its tolerance. */
-INLINE lanes weigh(const struct block *b, int64_t i, lanes error, lanes slack, struct verdict *verdict) {
+/* Adds row `i`, whose curve is filled in, to the verdict. */
+INLINE void weigh(const struct block *b, int64_t i, lanes error, lanes slack, struct verdict *verdict) {
     const struct row *row = b->row + i;
     lanes after = row->y + row->change, first_slope = row->change + row->bend[0], size;
     if (i < b->states) {
@@ -95,8 +95,6 @@ INLINE lanes weigh(const struct block *b, int64_t i, lanes error, lanes slack, s
     } else { /* a year's worth, which is what is reported */
         size = larger(magnitude(row->change), magnitude(first_slope)) * (b->job->year / b->step);
     }
-    lanes weight = 1 / (b->job->rtol * size + slack * row->atol);
-    verdict->error = larger(verdict->error, magnitude(error) * weight);
-    verdict->poison += after + error;
-    return weight;
+    error /= b->job->rtol * size + slack * row->atol;
+    verdict->error += error * error;
 }

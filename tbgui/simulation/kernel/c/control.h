@@ -7,6 +7,8 @@
 /* How many steps must call for the other method before it is tried. */
 #define FIRST_PATIENCE 8
 #define STIFF_PATIENCE 4
+/* Stiffness is looked for in one explicit step out of this many. */
+#define STIFFNESS_TEST 4
 
 /* Fails the lanes where a compartment ended below its floor by more than the step's error could explain. */
 static void fail_negative(struct block *b, const mask *suspects) {
@@ -18,10 +20,10 @@ static void fail_negative(struct block *b, const mask *suspects) {
     fail_where(b, *suspects & negative, FAULT_NEGATIVE);
 }
 
-INLINE void consider_stiff(struct block *b, mask accepted, mask held_back) {
-    lanes evidence = choose(held_back, b->evidence + 1, larger(b->evidence - 0.25, all(0)));
-    b->evidence = choose(accepted, evidence, b->evidence);
-    mask changing = accepted & (b->evidence >= b->patience);
+INLINE void consider_stiff(struct block *b, mask due, mask held_back) {
+    lanes evidence = choose(held_back, b->evidence + STIFFNESS_TEST, larger(b->evidence - 1, all(0)));
+    b->evidence = choose(due, evidence, b->evidence);
+    mask changing = due & (b->evidence >= b->patience);
     if (!any(changing)) return;
     if (b->program->stiff_cost == 0) fail_where(b, changing, FAULT_TOO_STIFF);
     b->stiff |= changing;
@@ -52,15 +54,16 @@ static void take_step(struct block *b) {
     b->step = choose(arriving, length - b->elapsed, wanted);
 
     struct verdict verdict = {.margin = all(1)};
-    mask held_back = {0};
     if (stiff) stiff_try(b, &verdict);
-    else held_back = explicit_try(b, &verdict);
+    else explicit_try(b, &verdict);
+    const int testing = !stiff && ++b->tries % STIFFNESS_TEST == 0;
+    const mask held_back = testing ? explicit_held_back(b) : (mask){0};
 
     const lanes reached = choose(arriving, length, b->elapsed + b->step);
     const mask past_end = b->settling ? (mask){0} : reached > job->end - b->start;
-    const mask undefined = ~is_finite(verdict.poison), dips = verdict.margin < 0;
+    const mask undefined = ~is_finite(verdict.error), dips = verdict.margin < 0;
     const mask accurate = due & ~undefined & (verdict.error <= 1), accepted = accurate & ~dips;
-    lanes factor = smaller(larger(0.85 * rough_inverse_fifth_root(verdict.error), all(0.1)), all(6));
+    lanes factor = smaller(larger(0.88 * rough_inverse_tenth_root(verdict.error), all(0.1)), all(6));
 
     const mask troubled = (due & undefined) | (accurate & dips);
     if (any(troubled)) {
@@ -82,12 +85,14 @@ static void take_step(struct block *b) {
     /* A step cut short by a restart says little about the next. */
     lanes next = choose(accepted & arriving & (factor > 1), larger(wanted, b->step * factor), b->step * factor);
     b->wanted_step = choose(due, next, b->wanted_step);
-    b->steps_left -= truth(due);
+    /* Steps too short to move the clock much mean a blow-up, which should not use up the whole allowance. */
+    const mask creeping = due & (b->step < 1e-13 * b->elapsed);
+    b->steps_left -= choose(creeping, all(100), truth(due));
     const mask stalled = due & ~(next > 1e-16 * b->elapsed + 1e-100 * job->year), spent = due & (b->steps_left < 0);
     if (any(stalled | spent)) {
-        fail_where(b, stalled, FAULT_UNDEFINED);
+        fail_where(b, stalled | (spent & creeping), FAULT_UNDEFINED);
         fail_where(b, spent, FAULT_GAVE_UP);
     }
     if (stiff) consider_explicit(b, due);
-    else consider_stiff(b, accepted, held_back);
+    else if (testing) consider_stiff(b, due & b->alive, held_back);
 }

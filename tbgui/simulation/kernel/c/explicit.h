@@ -25,15 +25,15 @@ INLINE void explicit_slopes(struct block *b, lanes *slopes) {
 
 /* A step's last slope is the next one's first, so only a run of steps needs this. */
 static void explicit_begin(struct block *b) {
+    b->tries = 0;
     set_clock(b, 0);
     load_states(b);
     explicit_slopes(b, b->stages);
 }
 
-/* Gives the lanes whose step seems held back by stability, and not by accuracy. */
-INLINE mask explicit_try(struct block *b, struct verdict *verdict) {
+INLINE void explicit_try(struct block *b, struct verdict *verdict) {
     const int64_t states = b->states, rows = b->rows, in_use = rows_in_use(b);
-    lanes *k = b->stages, *trial = b->registers + REG_STATES, *sixth_trial = k + 7 * rows;
+    lanes *k = b->stages, *trial = b->registers + REG_STATES;
     struct row *row = b->row;
     const lanes h = b->step;
 
@@ -44,26 +44,33 @@ INLINE mask explicit_try(struct block *b, struct verdict *verdict) {
     }
     for (int64_t i = 0; i < in_use; i++) {
         row[i].change = h * weighted(DP_STAGES[6], 6, k + i, rows);
-        if (i >= states) continue;
-        sixth_trial[i] = trial[i];
-        trial[i] = row[i].y + row[i].change;
+        if (i < states) trial[i] = row[i].y + row[i].change;
     }
     explicit_slopes(b, k + 6 * rows);
 
-    /* The last two stages share a time, so their slopes' gap over their states' gap estimates the fastest rate. */
-    lanes slope_gap = {0}, state_gap = {0}, slack = atol_slack(b);
     for (int64_t i = 0; i < in_use; i++) {
-        lanes quartic = h * weighted(DP_DENSE, 7, k + i, rows);
+        row[i].bend[2] = -h * weighted(DP_DENSE, 7, k + i, rows);
         row[i].bend[0] = h * k[i] - row[i].change;
-        row[i].bend[1] = row[i].change - h * k[6 * rows + i] - row[i].bend[0] + quartic;
-        row[i].bend[2] = -quartic;
-        lanes weight = weigh(b, i, h * weighted(DP_ERROR, 7, k + i, rows), slack, verdict);
-        if (i >= states) continue;
-        slope_gap = larger(slope_gap, weight * magnitude(k[6 * rows + i] - k[5 * rows + i]));
-        state_gap = larger(state_gap, weight * magnitude(trial[i] - sixth_trial[i]));
+        row[i].bend[1] = row[i].change - h * k[6 * rows + i] - row[i].bend[0] - row[i].bend[2];
     }
-    /* Stability ends at 3.3, but at tight tolerances a fast rate holds the step back sooner. */
-    return h * slope_gap > 1.5 * state_gap;
+    const lanes slack = atol_slack(b);
+    for (int64_t i = 0; i < in_use; i++) weigh(b, i, h * weighted(DP_ERROR, 7, k + i, rows), slack, verdict);
+}
+
+/* The lanes whose step was held back by stability, and not by accuracy. The last two stages share a time, so
+ * the gap between their slopes over the gap between their states estimates the fastest rate. */
+INLINE mask explicit_held_back(const struct block *b) {
+    lanes slope_gaps = {0}, state_gaps = {0};
+    for (int64_t i = 0; i < b->states; i++) {
+        const struct row *row = b->row + i;
+        const lanes *k = b->stages + i, weight = 1 / (b->job->rtol * magnitude(row->y) + row->atol);
+        const lanes slope_gap = weight * (k[6 * b->rows] - k[5 * b->rows]);
+        const lanes state_gap = weight * (row->change - b->step * weighted(DP_STAGES[5], 5, k, b->rows));
+        slope_gaps += slope_gap * slope_gap;
+        state_gaps += state_gap * state_gap;
+    }
+    /* Stability ends where step x rate is 3.3, but at tight tolerances a fast rate holds the step back sooner. */
+    return b->step * b->step * slope_gaps > 1.5 * 1.5 * state_gaps;
 }
 
 INLINE void explicit_keep(struct block *b, mask accepted) {

@@ -47,6 +47,7 @@ struct program {
     const double *numbers;
     int64_t code_length, number_count, registers;
     int64_t states, totals, constants;
+    int64_t follows_time;    /* whether a slope uses the time between restarts */
     int64_t entry[ROUTINES]; /* where each routine begins in `code` */
     double stiff_cost;       /* of a stiff step, in explicit steps; 0 if there are no stiff routines */
 };

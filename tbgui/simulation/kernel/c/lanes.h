@@ -27,12 +27,12 @@ INLINE int any(mask which) {
     return found != 0;
 }
 
-/* a^(-1/5) for a >= 0, to within a tenth near 1. The bits of a double are nearly linear in its logarithm,
- * and 1/8 + 1/16 + 1/64 is nearly 1/5. */
-INLINE lanes rough_inverse_fifth_root(lanes a) {
+/* a^(-1/10) for a >= 0, to within a tenth near 1. The bits of a double are nearly linear in its logarithm,
+ * and 1/16 + 1/32 + 1/128 is nearly 1/10. */
+INLINE lanes rough_inverse_tenth_root(lanes a) {
     const uint64_t one = 0x3ff0000000000000;
     lane_bits bits = (lane_bits)a;
-    return (lanes)(one + (one >> 3) + (one >> 4) + (one >> 6) - (bits >> 3) - (bits >> 4) - (bits >> 6));
+    return (lanes)(one + (one >> 4) + (one >> 5) + (one >> 7) - (bits >> 4) - (bits >> 5) - (bits >> 7));
 }
 
 /* The sum of weights[j] * values[j * stride]. With constant weights, zeros cost nothing. */

@@ -34,7 +34,7 @@ static void guess_step(struct block *b, const lanes *scales) {
     run(b, SLOPES, slopes);
     for (int64_t i = 0; i < b->states; i++)
         shortest = smaller((magnitude(b->row[i].y) + 1e-4 * scales[3 * i]) / magnitude(slopes[i]), shortest);
-    b->wanted_step = larger(shortest / rough_inverse_fifth_root(all(b->job->rtol)), all(1e-30 * b->job->year));
+    b->wanted_step = larger(shortest * pow(b->job->rtol, 0.2), all(1e-30 * b->job->year));
 }
 
 static void load_draws(struct block *b, int64_t first_draw) {

@@ -79,5 +79,6 @@ INLINE void stiff_try(struct block *b, struct verdict *verdict) {
     run(b, SOLVE, midway);
 
     lanes slack = atol_slack(b);
-    for (int64_t i = 0; i < in_use; i++) weigh(b, i, magnitude(k[7 * rows + i]) + magnitude(midway[i]), slack, verdict);
+    for (int64_t i = 0; i < in_use; i++)
+        weigh(b, i, magnitude(k[7 * rows + i]) + magnitude(midway[i]), slack, verdict);
 }
