@@ -85,6 +85,7 @@ def of_values(
         if not model.calibration.free[trend.name].drift > 1:  # a programme can change fast; nature cannot
             continue
         jumps = np.diff(np.log([*(best[name] for name in trend.factors), 1]))
+        jumps[trends.dates[:-1] * model.year_length < model.span.start] = 0  # the lead-in is no history
         if abs(jumps[at := int(np.abs(jumps).argmax())]) > np.log(STEEP):
             years = {"year": float(trends.dates[at]), "other_year": float(trends.dates[at + 1])}
             yield Finding("steep-trend", (trend.name,), {"number": float(np.exp(jumps[at]))} | years)

@@ -31,7 +31,8 @@ from tbgui.simulation.figures import Figure
 from tbgui.simulation.many import simulate_many
 
 MAX_UNKNOWNS = 200
-CHAINS = 64
+CHAINS = 32
+_HELD_LEVEL = 0.02
 
 
 def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress = SILENT) -> Fit:
@@ -52,8 +53,13 @@ def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress
     )
     _check_size(unknowns.size)
     rng = np.random.default_rng(settings.seed)
-    objective, minima = _best_fit(
-        unknowns, placed.targets, rng, progress.part(0, 0.1 if settings.draws else 0.95)
+    # Trends can meet a series at any level almost equally well, so the best fit keeps the data's own.
+    most = _HELD_LEVEL if trends.trends else math.inf
+    anchored = tuple(replace(target, level=min(target.level, most)) for target in placed.targets)
+    searched, minima = _best_fit(unknowns, anchored, rng, progress.part(0, 0.1 if settings.draws else 0.95))
+    targets = tuple(
+        replace(misfit.target, level=target.level)
+        for misfit, target in zip(searched.misfits, placed.targets, strict=True)
     )
     best = {name: float(value[0]) for name, value in unknowns.decode(minima.points[:1])[0].items()}
     fitted = _widened_ranges(trends.model.with_values(best, FIT))
@@ -62,9 +68,9 @@ def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress
     mixing: dict[str, tuple[float, float]] = {}
     sampling = None
     if settings.draws:
+        objective = Objective(unknowns, targets, progress)
         draws, mixing, sampling = _posterior(objective, minima, settings.draws, rng, progress.part(0.1, 0.95))
     progress.report(0.95, tr("Checking the fit…"))
-    targets = tuple(misfit.target for misfit in objective.misfits)
     curves = curves_of(_signed(fitted) if signed else fitted, draws, progress)
     unmixed = sampling is not None and not _has_mixed(sampling)
     findings = [
@@ -74,7 +80,7 @@ def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress
         *diagnosis.of_data(seen, targets, model),
         *placed.findings,
         *([Finding("negative-people")] if signed else []),
-        *examine(objective, minima),
+        *examine(searched, minima),
         *diagnosis.of_values(placed.model, best, free, trends),
     ]
     roles: dict[str, Role] = {name: "trend" for trend in trends.trends for name in trend.factors}
@@ -177,9 +183,6 @@ def _best_fit(
         message = tr("The model gives no usable result for any of the values that were tried.")
         hint = tr("Run it over the data's years, and check that its outputs are not negative.")
         raise Failure(Notice("fit-failed", message, hint), *objective.failures)
-    if unknowns.trends:  # they can meet any level, so the search begins with the data's own
-        level_free = [replace(target, level=min(target.level, 0.02)) for target in stated]
-        objective = Objective(unknowns, level_free, progress)
     minima = minimise(
         objective.residuals, points[chosen], iterations=40, tolerance=0.05 if unknowns.trends else 0.01
     )
@@ -206,20 +209,20 @@ def _posterior(
     objective: Objective, minima: Minima, count: int, rng: np.random.Generator, progress: Progress
 ) -> tuple[dict[str, np.ndarray], dict[str, tuple[float, float]], Sampling]:
     unknowns, best = objective.unknowns, minima.points[0]
-    chains = CHAINS if objective.is_fast else 12
     progress.report(0, tr("Sampling the posterior…"))
     (residuals,), (slopes,) = jacobians(objective.residuals, best[None])
+    chains = CHAINS if objective.is_fast else 12
     # Each chain starts at the best fit to its own noisy copy of the data and priors. That spreads them over
     # the whole posterior, and over rival fits, without which R-hat would prove little.
     rivals = minima.points[minima.costs < minima.costs[0] + 4]
     starts = minimise(
         objective.residuals,
         rivals[np.arange(chains) % len(rivals)],
-        iterations=4 if unknowns.trends or not objective.is_fast else 25,
+        iterations=6 if unknowns.trends or not objective.is_fast else 25,
         tolerance=0.05,
         shifts=rng.standard_normal((chains, len(residuals))),
     )
-    most_steps = int((4000 if objective.is_fast else 600) * max(count / 1000, 1))
+    most_steps = int((2500 if objective.is_fast else 300) * max(count / 1000, 1))
     covariance = np.linalg.pinv(slopes.T @ slopes, hermitian=True)
     walked = sample(
         objective.outcomes,

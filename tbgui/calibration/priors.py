@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -28,14 +29,28 @@ class Prior:
     bounds: Bounds
     informative: bool = False  # whether the model's author means it to stand in for data
 
+    @cached_property
+    def _in_logs(self) -> tuple[float, float] | None:
+        """The mean and deviation of the logarithm of a whole lognormal: quick, and exact in its tails."""
+        if self.distribution.kind != "lognormal" or self.distribution.mass(self.bounds) < 1 - 1e-12:
+            return None
+        mean, deviation = self.distribution.arguments
+        variance = math.log1p((deviation / mean) ** 2)
+        return math.log(mean) - variance / 2, math.sqrt(variance)
+
     def value(self, score: np.ndarray) -> np.ndarray:
         from scipy.special import ndtr
 
+        if logs := self._in_logs:
+            return np.exp(logs[0] + logs[1] * score)
         return self.distribution.ppf(ndtr(score), self.bounds)
 
     def score(self, value: np.ndarray | float) -> np.ndarray:
         from scipy.special import ndtri
 
+        if logs := self._in_logs:
+            with np.errstate(all="ignore"):
+                return (np.log(value) - logs[0]) / logs[1]
         return ndtri(self.distribution.cdf(value, self.bounds))
 
     @property

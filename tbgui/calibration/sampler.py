@@ -1,7 +1,7 @@
 """Markov chain Monte Carlo, with many chains stepping together so that each step is one batch of runs.
 
 Two Metropolis–Hastings moves take turns. Hamiltonian Monte Carlo travels far along curved ridges, steered
-by an emulator's gradient. A preconditioned Crank–Nicolson step needs no gradient, and frees a chain where
+by an emulator's slopes. A preconditioned Crank–Nicolson step needs no gradient, and frees a chain where
 the emulator is poor. Each is accepted or refused by the model itself, and all tuning ends with the warm-up,
 so the draws that are kept have the exact posterior as their target.
 """
@@ -22,11 +22,12 @@ from tbgui.progress import Progress
 Outcomes = Callable[[np.ndarray], np.ndarray]
 
 _FREEDOM = 8.0  # of the Student t that the Crank–Nicolson step leaves unchanged
-_LEAPS = 10
-_LONGEST_PATH = 2.0  # in standard deviations
-_GOOD_R_HAT = 1.025
-_KEPT_STEPS = 300  # for each chain, beyond which the record is thinned
-_MOST_EXAMPLES = 6000
+_LONGEST_PATH, _LEAPS = 2.2, 12
+_FARTHEST = 100.0
+_WARM_UP = (50, 40, 70, 120, 20)  # steps between one learning of the posterior's shape and the next
+_GOOD_R_HAT = 1.04
+_KEPT_STEPS = 200  # for each chain, beyond which the record is thinned
+_MOST_EXAMPLES = 8000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,85 +44,94 @@ def _heights(outcomes: np.ndarray) -> np.ndarray:
 
 
 class _Walk:
+    """Moves are made in standard coordinates: along the posterior's principal axes, in its deviations."""
+
     def __init__(self, outcomes: Outcomes, points: np.ndarray, rng: np.random.Generator) -> None:
-        self.outcomes, self.points, self.rng = outcomes, points.copy(), rng
-        self.heights = _heights(outcomes(points))
-        self.centre, self.root = points.mean(axis=0), np.eye(points.shape[1])
-        self.inverse = self.root
-        self.emulator: Emulator | None = None
-        self.stride, self.path = 0.4, 1.0
-        self.examples: list[tuple[np.ndarray, np.ndarray]] = []
+        self._outcomes, self._rng = outcomes, rng
+        self.points, self._found = points.copy(), outcomes(points)
+        self._centre, self._root = points.mean(axis=0), np.eye(points.shape[1])
+        self._inverse = self._root
+        self._emulator: Emulator | None = None
+        self._examples: list[tuple[np.ndarray, np.ndarray]] = []
+        self._stride, self._path = 0.4, 1.5
         self.steps, self.warm = 0, False
 
     def reshape(self, seen: np.ndarray, guess: np.ndarray, weight: float) -> None:
-        """Take new principal axes, widest first, and learn the emulator again along them."""
-        self.centre = seen.mean(axis=0)
+        """Take new axes, the widest first, and learn the emulator again along them."""
+        self._centre = seen.mean(axis=0)
         variances, axes = np.linalg.eigh((1 - weight) * np.atleast_2d(np.cov(seen.T)) + weight * guess)
         scales, axes = np.sqrt(np.maximum(variances[::-1], 1e-24)), axes[:, ::-1]
-        self.root, self.inverse = (axes * scales).T, axes / scales
-        if self.examples:
-            points, outcomes = (
-                np.concatenate(part)[-_MOST_EXAMPLES:] for part in zip(*self.examples, strict=True)
+        self._root, self._inverse = (axes * scales).T, axes / scales
+        if self._examples:
+            points, found = (
+                np.concatenate(part)[-_MOST_EXAMPLES:] for part in zip(*self._examples, strict=True)
             )
             if len(points) > 4 * len(scales):
-                self.emulator = Emulator((points - self.centre) @ self.inverse, outcomes)
+                self._emulator = Emulator((points - self._centre) @ self._inverse, found)
 
     def step(self) -> float:
-        """Move every chain once, and give the share that accepted."""
+        """Offer every chain a move, and give the share that accepted."""
         self.steps += 1
-        here = (self.points - self.centre) @ self.inverse
-        # The Hamiltonian move takes most turns while its paths are long enough to be the better one.
-        emulator = self.emulator if self.steps % (6 if self.path > self.stride else 2) else None
         with np.errstate(all="ignore"):
-            there, correction = self._hamiltonian(here, emulator) if emulator else self._crank_nicolson(here)
-            lost = ~(np.abs(there).max(axis=1) < 1e3)
-            proposed = np.where(lost[:, None], self.points, there @ self.root + self.centre)
-            outcomes = self.outcomes(proposed)
-            heights = _heights(outcomes)
-            accepted = ~lost & (-self.rng.exponential(size=len(here)) < heights - self.heights + correction)
-        self.points[accepted], self.heights[accepted] = proposed[accepted], heights[accepted]
-        share = float(accepted.mean())
-        if not self.warm:
-            plausible = ~lost & (heights > self._floor() - 10)
-            self.examples.append((proposed[plausible], outcomes[plausible]))
-            if emulator:
-                self.path = min(self.path * math.exp(0.5 * (share - 0.4)), _LONGEST_PATH)
+            # The Hamiltonian move takes most turns while its paths are long enough to be the better one.
+            if self._emulator and self.steps % (5 if self._path > self._stride else 2):
+                share = self._hamiltonian(self._emulator)
+                if not self.warm:
+                    self._path = min(self._path * math.exp(0.25 * (share - 0.25)), _LONGEST_PATH)
             else:
-                self.stride = min(self.stride * math.exp(0.5 * (share - 0.25)), 3.0)
+                share = self._crank_nicolson()
+                if not self.warm:
+                    self._stride = min(self._stride * math.exp(0.25 * (share - 0.25)), 3.0)
         return share
 
-    def _lengths(self, typical: float, most: float) -> np.ndarray:
-        """Of many sizes, so that a chain in a tight corner still gets out."""
-        return np.minimum(typical * np.exp(0.6 * self.rng.standard_normal((len(self.points), 1))), most)
-
-    def _hamiltonian(self, here: np.ndarray, emulator: Emulator) -> tuple[np.ndarray, np.ndarray]:
-        leap = self._lengths(self.path, _LONGEST_PATH) / _LEAPS
-        push = self.rng.standard_normal(here.shape)
-        there, momentum = here, push + leap / 2 * emulator.gradient(here)
+    def _hamiltonian(self, emulator: Emulator) -> float:
+        here = (self.points - self._centre) @ self._inverse
+        # Paths of many lengths, so that a chain in a tight corner still gets out.
+        leap = self._path / _LEAPS * self._rng.uniform(0.15, 1, (len(here), 1))
+        push = self._rng.standard_normal(here.shape)
+        momentum = push + leap / 2 * emulator.gradient(here)
         for left in reversed(range(_LEAPS)):
-            there = there + leap * momentum
-            momentum = momentum + (leap if left else leap / 2) * emulator.gradient(there)
-        return there, cost(push) - cost(momentum)
+            here = here + leap * momentum
+            momentum = momentum + (leap if left else leap / 2) * emulator.gradient(here)
+        return self._offer(here, self._evaluate(here), cost(push) - cost(momentum))
 
-    def _crank_nicolson(self, here: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _crank_nicolson(self) -> float:
+        here, rng = (self.points - self._centre) @ self._inverse, self._rng
         count, size = here.shape
-        stride, distance = self._lengths(self.stride, 1), _FREEDOM + (here**2).sum(axis=1)
-        spread = np.sqrt(distance / self.rng.chisquare(_FREEDOM + size, count))[:, None]
-        there = np.sqrt(1 - stride**2) * here + stride * spread * self.rng.standard_normal(here.shape)
-        return there, (_FREEDOM + size) / 2 * np.log((_FREEDOM + (there**2).sum(axis=1)) / distance)
+        stride = np.minimum(self._stride * np.exp(0.6 * rng.standard_normal((count, 1))), 1)
+        distance = _FREEDOM + (here**2).sum(axis=1)
+        spread = np.sqrt(distance / rng.chisquare(_FREEDOM + size, count))[:, None]
+        there = np.sqrt(1 - stride**2) * here + stride * spread * rng.standard_normal(here.shape)
+        correction = (_FREEDOM + size) / 2 * np.log((_FREEDOM + (there**2).sum(axis=1)) / distance)
+        return self._offer(there, self._evaluate(there), correction)
+
+    def _evaluate(self, standard: np.ndarray) -> np.ndarray:
+        lost = ~(np.abs(standard).max(axis=1, keepdims=True) < _FARTHEST)
+        points = np.where(lost, self.points, standard @ self._root + self._centre)
+        found = np.where(lost, np.nan, self._outcomes(points))
+        if not self.warm:
+            plausible = _heights(found) > self._floor() - 10
+            self._examples.append((points[plausible], found[plausible]))
+        return found
+
+    def _offer(self, standard: np.ndarray, found: np.ndarray, correction: np.ndarray) -> float:
+        odds = _heights(found) - _heights(self._found) + correction
+        accepted = -self._rng.exponential(size=len(odds)) < odds
+        self.points[accepted] = standard[accepted] @ self._root + self._centre
+        self._found[accepted] = found[accepted]
+        return float(accepted.mean())
 
     def _floor(self) -> float:
         """A log density that a chain in the bulk of the posterior next to never falls to."""
-        return (
-            float(np.quantile(self.heights, 0.75, method="higher")) - 8 - 2 * math.sqrt(self.points.shape[1])
-        )
+        upper = np.sort(_heights(self._found))[3 * len(self.points) // 4]
+        return float(upper) - 8 - 2 * math.sqrt(self.points.shape[1])
 
     def recall_strays(self) -> None:
         """In the warm-up, a chain far below the others starts again from one of them."""
-        stray = ~(self.heights > self._floor())
+        stray = ~(_heights(self._found) > self._floor())
         if not stray.all():
-            others = self.rng.choice(np.flatnonzero(~stray), int(stray.sum()))
-            self.points[stray], self.heights[stray] = self.points[others], self.heights[others]
+            others = self._rng.choice(np.flatnonzero(~stray), int(stray.sum()))
+            self.points[stray], self._found[stray] = self.points[others], self._found[others]
 
 
 def sample(
@@ -134,31 +144,30 @@ def sample(
     most_steps: int,
     progress: Progress,
 ) -> Chains:
-    """A chain from each of `starts`, run until they agree and are worth `draws`, or for `most_steps`.
+    """A chain from each of `starts`, run until they agree and are worth `draws`, or `most_steps` are taken.
 
     `covariance` is a first guess at the posterior's.
     """
     walk, text = _Walk(outcomes, starts, rng), tr("Sampling the posterior…")
     count, size = starts.shape
-    windows = (30, 30, 40, 60, 20)
     walk.recall_strays()
     walk.reshape(walk.points, covariance, size / (size + count / 2))
-    for index, length in enumerate(windows):
+    for index, length in enumerate(_WARM_UP):
         seen = []
-        for _ in range(length):
-            progress.report(0.3 * walk.steps / sum(windows), text)
+        for step in range(length):
+            progress.report(0.3 * (index + step / length) / len(_WARM_UP), text)
             walk.step()
             seen.append(walk.points.copy())
-        if index < len(windows) - 1:  # the last window only tunes the lengths of the moves
+        if index < len(_WARM_UP) - 1:  # the last window only tunes the lengths of the moves
             walk.recall_strays()
             walk.reshape(np.concatenate(seen[length // 4 :]), covariance, 0.3 / (index + 1) ** 2)
     walk.warm = True
 
     kept: list[np.ndarray] = []
-    steps, thinning, accepted, planned, shown = 0, 1, 0.0, min(150, most_steps), 0.3
-    wanted = max(MIN_EFFECTIVE * 1.25, 0.8 * draws)
+    steps, thinning, accepted, planned, shown = 0, 1, 0.0, min(120, most_steps), 0.3
+    wanted = max(MIN_EFFECTIVE * 1.25, 0.6 * draws)
     while steps < planned:
-        shown = max(shown, 0.3 + 0.7 * steps / min(planned + 300, most_steps))
+        shown = max(shown, 0.3 + 0.7 * steps / min(planned + 400, most_steps))
         progress.report(shown, text)
         accepted += walk.step()
         steps += 1
@@ -170,5 +179,5 @@ def sample(
             r_hats, sizes = zip(*map(diagnose, np.moveaxis(np.array(kept), 2, 0)), strict=True)
             excess = (max(r_hats) - 1) / (_GOOD_R_HAT - 1)
             if (shortfall := max(excess, wanted / min(sizes), draws / (len(kept) * count))) > 1:
-                planned = min(math.ceil(steps * min(1.15 * shortfall, 3)), most_steps)
+                planned = min(math.ceil(steps * min(1.1 * shortfall, 1.5)), most_steps)
     return Chains(np.array(kept), steps, accepted / steps)

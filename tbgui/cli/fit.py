@@ -124,13 +124,12 @@ def _settings(arguments: argparse.Namespace, project: Project) -> FitSettings:
         "ignored": arguments.ignore and tuple(name.removesuffix(PER_100K) for name in arguments.ignore),
         **{name: getattr(arguments, name) for name in ("until", "draws", "seed")},
     }
-    settings = replace(
+    return replace(
         settings,
         priors=priors,
         errors=errors,
         **{key: value for key, value in given.items() if value is not None},
     )
-    return settings
 
 
 def _plain(project: Project, result: Fit, warnings: tuple[Notice, ...]) -> dict[str, object]:
