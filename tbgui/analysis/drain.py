@@ -15,6 +15,8 @@ def drained_while_empty(field: Field) -> list[Notice]:
     count = 128 if len(tested) < 30 else 16
     # Shares that differ a millionfold come near the edges, where no inflow hides the drain.
     scattered = np.hstack([field.samples(count // 4), field.samples(count - count // 4, decades=12)])
+    # What is not people, and starts at 0, may be a share, as in a rate with (1 − Z).
+    scattered[~layout.counted & (field.start[:, 0] == 0)] *= 0.1 / max(field.population[0], 1)
     states = np.repeat(scattered[:, None], len(tested), axis=1)
     states[tested, range(len(tested))] = 0
     found = field.values(

@@ -181,9 +181,10 @@ class Field:
         """Scattered states with the starting population, the same on every call: compartments × count."""
         counted = self.layout.counted
         weights = _scatter(len(counted), count, decades)
-        shares = weights / (weights[counted].sum(axis=0) if counted.any() else 1)
-        start = np.abs(self.start)
-        return shares * np.where(counted[:, None] | (start == 0), self.population, start)
+        people = weights / (weights[counted].sum(axis=0) if counted.any() else 1) * self.population
+        return np.where(
+            counted[:, None], people, weights * np.where(self.start, np.abs(self.start), self.population)
+        )
 
 
 @lru_cache(maxsize=16)

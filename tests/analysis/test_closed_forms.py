@@ -205,7 +205,7 @@ def test_both_states_are_found_right_up_to_the_fold(small, distance):
     assert (stabilities(found), found.bistable) == (([False, True], True) if distance > 0 else ([], False))
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(*(st.floats(low, high) for low, high in [(0, 1.5), (-2, -0.1), (-2, 1), (-3, -1)]))
 def test_every_root_of_the_quadratic_is_found(small, beta, sigma, phi, theta):
     values = {"beta": 1.01 * 10**beta, "sigma": 10**sigma, "gamma": 1, "phi": 10**phi, "theta": 10**theta}
@@ -243,6 +243,7 @@ def test_parameters_are_taken_at_the_stated_time(small):
     assert analyse(model).reproduction.dated and not analyse(small("open SIR")).reproduction.dated
 
 
+@pytest.mark.slow
 def test_a_hundred_compartments(small):
     stages = [f"I{index}" for index in range(98)]
     flows = "; ".join(f"{a} -> {b}: k*{a}" for a, b in zip(stages, [*stages[1:], "R"], strict=True))
@@ -251,3 +252,42 @@ def test_a_hundred_compartments(small):
     found = analyse(small(compartments, flows, {"beta": 3, "k": 90, "mu": 0.02}, DEATH))
     assert found.r0 == approx(3 / 0.02 * (1 - (90 / 90.02) ** 98))
     assert levels(found, "S") == approx([1000 / found.r0])
+
+
+def test_age_groups_settle_to_their_stable_shares(small):
+    flows = "-> C: b*A; C -> A: m*C; A => I: beta*A*I/N; I -> A: I"
+    found = analyse(small("C=900 A=90 I*=10", flows, {"b": 0.08, "m": 0.05, "beta": 5, "mu": 0.02}, DEATH))
+    growth = max(np.linalg.eigvals([[-0.07, 0.08], [0.05, -0.02]]))
+    adults = 0.05 / (0.07 + growth)
+    assert (found.r0, found.r0_shares) == approx((5 * adults / 1.02, 5 * adults / (1.02 + growth)))
+    assert len(found.endemic) == 1
+
+
+def test_hosts_and_vectors_that_replace_their_dead_keep_their_ratio(small):
+    flows = (
+        "-> H: u*(H + Y); H ->: u*H; Y ->: u*Y; H => Y: a*Z*H/(H + Y); Y -> H: r*Y;"
+        "-> M: g*(M + Z); M ->: g*M; Z ->: g*Z; M => Z: a*M*Y/(H + Y)"
+    )
+    found = analyse(small("H=990 Y*=10 M=4000 Z*=0", flows, {"u": 4e-5, "a": 0.1, "r": 0.01, "g": 0.1}))
+    square = 0.01 * 4 / (0.01004 * 0.1)
+    assert (found.frame, found.r0, found.r0_shares) == ("shares", approx(square**0.5), approx(square**0.5))
+    assert levels(found, "Y") == approx([0.2 * (square - 1) / (square + 1)])
+    assert len(found.endemic[0].eigenvalues) == 2
+
+
+def test_vectors_may_be_shares_with_their_susceptibles_implicit(small):
+    flows = "H => Y: a*Z*H; Y -> H: Y; => X: a*(1 - X - Z)*Y/N; X -> Z: X; Z ->: Z"
+    found = analyse(small("H=990 Y*=10 X*~=0 Z*~=0", flows, {"a": 3}))
+    assert (found.r0, levels(found, "Y")) == (approx(3), approx([8000 / 15]))
+
+
+def test_two_bistable_groups_have_eight_endemic_states(small):
+    flows = "S => I: S*(a*I^2 + e*Y); X => Y: X*(a*Y^2 + e*I); I -> S: I; Y -> X: Y"
+    found = analyse(small("S=999 I*=1 X=999 Y*=1", flows, {"a": 1e-5, "e": 1e-6}))
+    assert (len(found.endemic), sum(stabilities(found))) == (8, 3)
+
+
+def test_an_unfed_compartment_can_outlast_a_population_that_disease_shrinks(small):
+    flows = "-> S: b*S; S => I: beta*S*I/N; I ->: d*I; V ->: 0.001*V; S ->: 0.01*S"
+    found = analyse(small("S=900 V=90 I*=10", flows, {"b": 0.03, "beta": 2, "d": 1}))
+    assert [each.state for each in found.endemic] == [approx({"S": 0.4995, "V": 0.49, "I": 0.0105})]

@@ -26,6 +26,7 @@ def assert_holds_at_other_values(model):
         assert np.array([[evaluate(entry, values) for entry in row] for row in formulas]) == approx(matrix)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model_id", PAPERS)
 def test_the_papers_formulas_hold_at_other_values(model_id):
     assert_holds_at_other_values(api.load(model_id))

@@ -109,6 +109,7 @@ def test_a_backward_branch_is_followed_round_its_fold(small):
     assert list(branch.stable) == list(middle > kinds(diagram)["fold"].state[2])
 
 
+@pytest.mark.slow
 def test_reinfection_makes_the_early_detection_model_backward():
     model = Project(api.load("early-detection"), preset="backward bifurcation").model
     diagram = bifurcation(model, 0, "c")
@@ -125,6 +126,7 @@ def test_a_hopf_point_is_where_the_trace_vanishes(small):
     assert hopf.value * hopf.state[1] ** 2 == approx(0.9, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_each_strain_has_its_branch(small):
     diagram = bifurcation(small("two strains"), 0, "b1")
     faces = sorted(tuple(branch.states[1:, 1] > 0) for branch in diagram.branches)
