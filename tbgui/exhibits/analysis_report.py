@@ -14,11 +14,11 @@ from tbgui.analysis.sensitivity import affordable, r0_map, sensitivity_indices, 
 from tbgui.analysis.study import analyse, missing_indices
 from tbgui.exhibits.bifurcation import bifurcation_chart, phase_chart
 from tbgui.exhibits.caveats import page_mark, project_caveats
-from tbgui.exhibits.document import Block, Callout, ChartGrid, Paper, Paragraph, Report, Section
+from tbgui.exhibits.document import Block, Callout, ChartGrid, Paper, Report, Section
 from tbgui.exhibits.equilibria import summary_blocks
 from tbgui.exhibits.provenance import model_section, repeat_section, values_section
 from tbgui.exhibits.r0_formula import formula_blocks
-from tbgui.exhibits.r0_sensitivity import index_chart, index_sentence, map_chart, ranked, threshold_table
+from tbgui.exhibits.r0_sensitivity import index_chart, map_chart, ranked, threshold_table
 from tbgui.exhibits.structure import flow_diagram, model_equations
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
@@ -63,7 +63,7 @@ def sensitivity_part(model: Model, choices: Choices, progress: Progress = SILENT
     shares = None
     if found.shares:
         shares = thresholds(model, found.time, names, shares=True, progress=progress.part(0.7, 1))
-    lead = [Paragraph(index_sentence(model, indices)), index_chart(model, indices)] if indices else []
+    lead = [index_chart(model, indices)] if indices else []
     return (missing, *lead, threshold_table(model, shown, counts, shares))
 
 
@@ -135,7 +135,7 @@ def analysis_report(
         if name == "summary":
             blocks += (Callout.of(project_caveats(project), tr("Read these results with care")),)
         if not all(isinstance(block, Callout) for block in blocks):
-            sections.append(Section(title, blocks, name=name))
+            sections.append(Section(title, blocks, new_page=name == "formula", name=name))
     time = model.span.start if choices.time is None else choices.time
     repeat = repeat_section(
         project, [(tr("Time of the analysis"), format_time(time))], "analyse", _options(choices, model)

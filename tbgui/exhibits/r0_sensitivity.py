@@ -36,10 +36,9 @@ def parameter_axis(model: Model, name: str, low: float, high: float) -> Axis:
     return Axis(label, kind="percent" if unit == PROPORTION else "number", low=low, high=high)
 
 
-def index_sentence(model: Model, indices: Indices) -> str:
-    name = next(iter(ranked(indices)), "")
-    if not (index := indices.get(name)):
-        return tr("No small change of one parameter moves R₀.")
+def _index_sentence(model: Model, indices: Indices) -> str:
+    name = ranked(indices)[0]
+    index = indices[name] or 0
     words = {"name": named(model, name), "change": format_number(abs(index))}
     if index > 0:
         return tr(
@@ -49,7 +48,7 @@ def index_sentence(model: Model, indices: Indices) -> str:
 
 
 def index_chart(model: Model, indices: Indices) -> Chart:
-    names = [name for name in ranked(indices) if indices[name]]
+    names = [name for name in ranked(indices) if abs(indices[name] or 0) >= 5e-4]
     values = np.array([indices[name] for name in names], dtype=float)
     bars = (
         Bars(np.where(values > 0, values, np.nan), tr("Raises R₀"), colour=1, overlap=True),
@@ -60,6 +59,7 @@ def index_chart(model: Model, indices: Indices) -> Chart:
         bars if names else (),
         Axis(tr("Change in R₀, in %, for a rise of 1%"), zero=True),
         Axis(categories=tuple(named(model, name) for name in names)),
+        caption=_index_sentence(model, indices) if names else "",
         note=face_note(model),
         empty=tr("No small change of one parameter moves R₀."),
         name="sensitivity",
@@ -118,7 +118,7 @@ def map_chart(model: Model, found: R0Map, *, shares: bool = False) -> Chart:
     now = [[model.parameters[name].value] for name in (found.across, found.up)]
     label, line = (tr("Threshold number"), tr("Threshold")) if shares else ("R₀", "R₀ = 1")
     return Chart(
-        tr("Map of the threshold number for shares") if shares else tr("Map of R₀"),
+        tr("Map for shares") if shares else tr("Map of R₀"),
         (
             HeatMap(found.xs, found.ys, surface, label, threshold=1, threshold_label=line),
             Points(now[0], now[1], tr("Present values"), shape="diamond"),
@@ -130,5 +130,6 @@ def map_chart(model: Model, found: R0Map, *, shares: bool = False) -> Chart:
         caption=caption if len(known) else "",
         note=face_note(model),
         empty=tr("R₀ cannot be given anywhere within these ranges."),
+        aspect=0.5 if found.r0_shares is None else 1,
         name="map-shares" if shares else "map",
     )

@@ -1,5 +1,7 @@
 """R₀ in a figure and in words, and the effective reproduction number over a run."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tbgui.analysis.effective import effective_reproduction
@@ -110,7 +112,7 @@ def reproduction_blocks(run: Run, found: Reproduction) -> tuple[Block, ...]:
             "The effective reproduction number allows for the people who are already infected or protected "
             "at each moment. Infection grows while it stays above 1, and wanes while it stays below."
         )
-        blocks += [effective_chart(run), Paragraph(meaning, "small")]
+        blocks.insert(0, replace(effective_chart(run), caption=meaning))
     return (Section(tr("Reproduction numbers"), tuple(blocks), name="reproduction"),)
 
 

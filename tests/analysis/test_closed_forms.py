@@ -290,4 +290,7 @@ def test_two_bistable_groups_have_eight_endemic_states(small):
 def test_an_unfed_compartment_can_outlast_a_population_that_disease_shrinks(small):
     flows = "-> S: b*S; S => I: beta*S*I/N; I ->: d*I; V ->: 0.001*V; S ->: 0.01*S"
     found = analyse(small("S=900 V=90 I*=10", flows, {"b": 0.03, "beta": 2, "d": 1}))
-    assert [each.state for each in found.endemic] == [approx({"S": 0.4995, "V": 0.49, "I": 0.0105})]
+    assert [each.state for each in found.endemic] == [
+        approx({"S": 0.4995, "V": 0.49, "I": 0.0105}),
+        approx({"S": 0, "V": 0, "I": 1}),
+    ]

@@ -11,6 +11,8 @@ from tbgui.exhibits.equilibria import equilibrium_sentences, method_notes
 from tbgui.exhibits.reproduction import r0_headline, ratio_text
 from tbgui.project.project import Project
 
+NO_R0 = ["map", "bifurcation", "phase-plane"]
+
 
 @pytest.mark.parametrize(
     ("number", "text"), [(2.2099, "2.21"), (1.0004, "1.0004"), (0.99996, "0.99996"), (1, "1")]
@@ -52,8 +54,8 @@ def test_default_choices_are_transmission_treatment_and_active_tb():
         ("S=9 I=1", "S -> I: b*S*I", {"b": 1}, ["phase-plane"]),
         ("S=9 I*=1", "S => I: S*I; I -> S: I", {}, ["phase-plane"]),
         ("I*=1", "=> I: b*I*(9 - I); I ->: I", {"b": 1}, ["sensitivity", "bifurcation"]),
-        ("S=9 I*=1", "S => I: b*S*sqrt(I); I -> S: g*I", {"b": 1, "g": 1}, ["map", "bifurcation", "phase-plane"]),
-        ("S=9 I*=1", "-> S: b*S; S => I: S*I; I ->: g*I", {"b": 1, "g": 1}, ["map", "bifurcation", "phase-plane"]),
+        ("S=9 I*=1", "S => I: b*S*sqrt(I); I -> S: g*I", {"b": 1, "g": 1}, NO_R0),
+        ("S=9 I*=1", "-> S: b*S; S => I: S*I; I ->: g*I", {"b": 1, "g": 1}, NO_R0),
     ],
 )  # fmt: skip
 def test_a_report_gives_what_an_odd_model_allows(small, compartments, flows, values, charts):

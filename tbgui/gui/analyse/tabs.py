@@ -12,6 +12,7 @@ from tbgui.analysis.field import Field
 from tbgui.analysis.sensitivity import acting_parameters
 from tbgui.exhibits import analysis_report as parts
 from tbgui.exhibits.chart import Chart
+from tbgui.exhibits.chart_table import chart_table
 from tbgui.exhibits.document import Block, Paper, Report, leaves
 from tbgui.exhibits.equilibria import named
 from tbgui.exhibits.table import Table
@@ -59,10 +60,8 @@ class Tab(QWidget):
         return partial(parts.analysis_report, self.page.project, self.page.choices, paper)
 
     def tables(self) -> Sequence[Table]:
-        from tbgui.exhibits.workbook_chart import chart_table
-
         shown = [block for block in leaves(self.blocks) if isinstance(block, Table | Chart)]
-        return [block if isinstance(block, Table) else chart_table(block)[0] for block in shown]
+        return [block if isinstance(block, Table) else chart_table(block) for block in shown]
 
     def refresh(self, project: Project) -> None:
         model, choices = wanted = project.model, self.page.choices
