@@ -42,8 +42,9 @@ def open_user(qapp, qtbot):
     gc.enable()
     assert not logged, "\n".join(logged)
     assert not set(QApplication.topLevelWidgets()) - widgets
-    # The engine keeps its pool of threads for as long as the program runs.
-    assert not [t for t in set(threading.enumerate()) - threads if not t.name.startswith(("Dummy", "kernel"))]
+    # The engine and the typesetter keep their threads for as long as the program runs.
+    lasting = ("Dummy", "kernel", "typesetter")
+    assert not [t for t in set(threading.enumerate()) - threads if not t.name.startswith(lasting)]
     assert not set(multiprocessing.active_children()) - processes
 
 
