@@ -1,6 +1,7 @@
 """`tbgui compare`"""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from tbgui.cli.output import (
@@ -24,6 +25,7 @@ from tbgui.i18n import tr
 from tbgui.planning.comparison import Comparison
 from tbgui.planning.economics import appraise
 from tbgui.planning.results import results_of
+from tbgui.planning.targets import baseline_year, no_baseline_year
 from tbgui.problems import Notice, Problem
 from tbgui.project.archive import project_to_bytes
 from tbgui.project.planning import as_asked, compare_project
@@ -61,6 +63,8 @@ def run(arguments: argparse.Namespace) -> None:
     if not comparison.arms:
         message = tr("There are no scenarios, so only the baseline is shown.")
         warnings = (Notice("no-scenarios", message, tr("Give --scenario or --ready-made.")), *warnings)
+    if baseline_year(project.model, project.plan) is None:
+        warnings += (replace(no_baseline_year(project.plan), place="--baseline-year"),)
     warn_all(warnings)
 
     deliver(

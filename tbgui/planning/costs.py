@@ -140,7 +140,7 @@ def cost_caveats(model: Model, plan: Plan) -> Iterator[Notice]:
         yield Notice("no-prevalence", message, tr("Add it under [outputs]."))
     for scenario in plan.scenarios:
         if is_uncosted(scenario):
-            message = tr("Its dated changes have no price, so its cost is understated.")
+            message = tr("Its dated changes have no price, so it is not ranked by value for money.")
             yield Notice("uncosted", message, tr("Give the scenario a yearly cost."), place_of(scenario.name))
 
 

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from tbgui.planning.comparison import Comparison
-from tbgui.planning.costs import extra_cost
+from tbgui.planning.comparison import Arm, Comparison
+from tbgui.planning.costs import extra_cost, is_uncosted
 from tbgui.planning.health import burden, measures, present_values
 from tbgui.planning.settings import Economics, Health
 
@@ -52,12 +52,18 @@ def rank(costs: Sequence[float], gains: Sequence[float]) -> list[Rank]:
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:
-    """Each option's discounted extra cost and health gain, draw by draw. Option 0 is the baseline."""
+    """Each option's discounted extra cost and health gain, draw by draw. Option 0 is the baseline.
+
+    A scenario with no price is no option: it would seem free, and dominate those that have one.
+    """
 
     health: Health
-    names: tuple[str, ...]
+    names: tuple[str, ...]  # the scenarios' names differ, but one may be the baseline's
     costs: tuple[np.ndarray, ...]
     gains: tuple[np.ndarray, ...]
+
+    def option_of(self, arm: Arm) -> int | None:
+        return self.names.index(arm.name, 1) if arm.name in self.names[1:] else None
 
     @property
     def ranks(self) -> list[Rank]:
@@ -86,7 +92,8 @@ def appraise(comparison: Comparison, economics: Economics | None = None) -> Appr
     model, economics = comparison.model, economics or comparison.plan.economics
     if not (known := measures(model)):
         return None
-    worth, arms = present_values(comparison.periods, comparison.planned, economics), comparison.everything
+    worth = present_values(comparison.periods, comparison.planned, economics)
+    arms = [arm for arm in comparison.everything if not is_uncosted(arm.scenario)]
     gains = (arm.difference(lambda runs: burden(runs, known[0], economics, discounted=True)) for arm in arms)
     costs = (extra_cost(model, arm.scenario, arm.outcomes, arm.baseline, economics) for arm in arms)
     return Appraisal(

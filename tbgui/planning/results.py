@@ -42,8 +42,10 @@ def results_of(comparison: Comparison, warnings: tuple[Notice, ...]) -> Results:
 
 
 def _result(comparison: Comparison, appraisal: Appraisal | None, arm: Arm) -> ScenarioResult:
-    option = comparison.everything.index(arm)
-    rank = next(one for one in appraisal.ranks if one.option == option) if appraisal else None
+    rank = None
+    if appraisal:
+        option = 0 if arm is comparison.baseline else appraisal.option_of(arm)
+        rank = next((one for one in appraisal.ranks if one.option == option), None)
     return ScenarioResult(
         arm.name,
         comparison.averted(arm, "cases"),

@@ -200,30 +200,37 @@ def free_name(name: str, others: Sequence[Scenario]) -> str:
     )
 
 
-def describe_action(model: Model, action: Action, present: float | None = None) -> str:
-    """An action as sentences."""
+def year_text(year: float) -> str:
+    """2030 needs no word to show that it is a year, and 3 does."""
+    return format_time(year) if year > 1000 else tr("year {year}", year=format_time(year))
+
+
+def date_text(model: Model, time: float) -> str:
+    return year_text(time) if model.time_unit == "year" else f"t = {format_time(time)}"
+
+
+def describe_coverage(model: Model, action: Action, present: float) -> str:
     words = {
         "measure": measure_label(model, action.intervention),
         "coverage": format_percent(action.coverage),
-        "present": format_percent(present or 0, 2),
+        "present": format_percent(present, 2 + (abs(action.coverage - present) < 0.01)),
         "people": format_number(action.people, whole=True),
-        "start": format_time(action.start),
-        "full": format_time(action.start + action.ramp),
     }
     if action.people is not None:
-        text = tr("{measure}: {people} people a year, and at most {coverage}.", **words)
-    elif present and present >= action.coverage:
-        text = tr("{measure}: already {present}, so a target of {coverage} adds nothing.", **words)
-    elif present:
-        text = tr("{measure}: from {present} to {coverage}.", **words)
+        return tr("{measure}: {people} people a year, and at most {coverage}.", **words)
+    if present and present >= action.coverage:
+        return tr("{measure}: already {present}, so a target of {coverage} adds nothing.", **words)
+    if present:
+        return tr("{measure}: from {present} to {coverage}.", **words)
+    return tr("{measure}: {coverage}.", **words)
+
+
+def describe_dates(model: Model, action: Action) -> str:
+    start, full = date_text(model, action.start), date_text(model, action.start + action.ramp)
+    if action.ramp:
+        text = tr("Work starts in {start}, and is at full scale by {full}.", start=start, full=full)
     else:
-        text = tr("{measure}: {coverage}.", **words)
-    sentences = [
-        text,
-        tr("Starts in {start}, at full scale by {full}.", **words)
-        if action.ramp
-        else tr("Starts in {start}.", **words),
-    ]
+        text = tr("Work starts in {start}.", start=start)
     if action.until is not None:
-        sentences.append(tr("Ends in {until}.", until=format_time(action.until)))
-    return " ".join(sentences)
+        text += " " + tr("It ends in {until}.", until=date_text(model, action.until))
+    return text

@@ -32,7 +32,7 @@ def swings(comparison: Comparison, arm: Arm) -> list[Swing]:
 
     def ratio(economics: Economics) -> float | None:
         appraisal = appraise(alone, economics)
-        return appraisal.against_baseline(1) if appraisal else None
+        return appraisal.against_baseline(1) if appraisal and appraisal.option_of(arm) else None
 
     for label, settings, versions in _variations(comparison, arm):
         low, high = map(ratio, versions)

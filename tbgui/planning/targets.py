@@ -48,7 +48,7 @@ def baseline_year(model: Model, plan: Plan) -> int | None:
 def no_baseline_year(plan: Plan) -> Notice:
     year = END_TB_YEAR if plan.baseline_year is None else plan.baseline_year
     message = tr("The End TB milestones are measured from {year}, which is not in this run.", year=str(year))
-    hint = tr("Say which year stands for 2015: the baseline year on the Plan page, or --baseline-year.")
+    hint = tr("For a scorecard, give the baseline year that stands for 2015.")
     return Notice("no-baseline-year", message, hint, key=("baseline_year",))
 
 

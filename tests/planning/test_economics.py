@@ -77,6 +77,15 @@ def test_the_frontier_holds_the_best_option_at_every_threshold(options):
         assert threshold * gains[chosen] - costs[chosen] == pytest.approx(max(threshold * gains - costs))
 
 
+def test_a_scenario_with_no_price_dominates_nothing(clinic):
+    free = parse_scenario("Free: onset*=0.1@2026", clinic)
+    appraisal = appraise(compare(clinic, Plan(scenarios=(free, PREVENTION), draws=0)))
+    assert [(appraisal.names[one.option], one.standing) for one in appraisal.ranks] == [
+        ("Baseline", "cheapest"),
+        ("Prevention", "frontier"),
+    ]
+
+
 def test_ratios_come_from_means_and_no_gain_gives_no_ratio():
     costs = np.zeros(1), np.array([100.0, 100]), np.array([5.0])
     appraisal = Appraisal("dalys", ("", "A", "B"), costs, (np.zeros(1), np.array([1.0, 9]), np.zeros(1)))

@@ -45,7 +45,13 @@ def test_a_run_with_no_2015_asks_for_its_baseline_year(clinic):
     assert seek(model, Plan(baseline_year=0), goal, [Action("prevention", 0.9, 5)]).reachable
 
 
-@pytest.mark.parametrize(("health", "budget"), [("cases", 2e7), ("deaths", 4e6), ("dalys", 6e7)])
+@pytest.mark.parametrize(
+    ("health", "budget"),
+    [
+        ("dalys", 6e7),
+        *(pytest.param(*case, marks=pytest.mark.slow) for case in (("cases", 2e7), ("deaths", 4e6))),
+    ],
+)
 def test_the_optimiser_does_as_well_as_exhaustive_search(health, budget):
     model = builtin("ethiopia").with_span(end=15)
     plan = Plan(economics=Economics(budget=budget), draws=0)

@@ -33,6 +33,7 @@ SECTION_TITLES = {
 # Warnings about a fit's inner workings, which the first page only counts. Any other is printed there.
 _TECHNICAL = ("not-identifiable", "on-bound", "outside-range", "against-prior", "several-fits", "past-hiv")
 _MOST_CAVEATS = 7
+_MOST_YEARS = 100  # a longer plan has its yearly costs only in the workbook and the CSV
 
 
 def all_warnings(project: Project, comparison: Comparison) -> tuple[Notice, ...]:
@@ -173,15 +174,16 @@ def impact_blocks(project: Project, comparison: Comparison) -> Iterator[Block]:
 def cost_blocks(comparison: Comparison, chosen: Arm | None = None) -> Iterator[Block]:
     yield Callout.of(cost_caveats(comparison.model, comparison.plan))
     yield money.cost_table(comparison)
-    if arm := chosen or comparison.featured:
+    if (arm := chosen or comparison.featured) and len(comparison.planned_years) <= _MOST_YEARS:
         yield money.cost_chart(comparison, arm)
         yield money.yearly_cost_table(comparison, arm)
 
 
 def value_blocks(comparison: Comparison, appraisal: Appraisal) -> Iterator[Block]:
     yield money.icer_table(comparison, appraisal)
-    yield money.plane_chart(comparison, appraisal)
-    if comparison.draws > 1:
+    if len(appraisal.names) > 1:
+        yield money.plane_chart(comparison, appraisal)
+    if any(len(draws) > 1 for draws in appraisal.gains):
         yield money.acceptability_chart(comparison, appraisal)
 
 
@@ -201,7 +203,7 @@ def _sections(project: Project, comparison: Comparison, appraisal: Appraisal | N
             *(value_blocks(comparison, appraisal) if appraisal else ()),
         ]
         blocks["costs"] += [table] if (table := money.unit_cost_table(comparison)).rows else []
-    if arm and appraisal and "sensitivity" in wanted:
+    if arm and appraisal and "sensitivity" in wanted and (appraisal.option_of(arm) or arm.outcomes.draws > 1):
         blocks["sensitivity"] = list(sensitivity_blocks(comparison, appraisal, arm))
     for index, (name, own) in enumerate(blocks.items()):
         yield Section(tr(SECTION_TITLES[name]), tuple(own), new_page=not index, name=name)

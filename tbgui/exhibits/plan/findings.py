@@ -24,6 +24,7 @@ from tbgui.planning.comparison import Arm, Comparison, summarise
 from tbgui.planning.costs import TREATMENT, costs_are_illustrative, is_uncosted
 from tbgui.planning.economics import Appraisal
 from tbgui.planning.health import measures
+from tbgui.planning.scenarios import year_text
 from tbgui.planning.settings import Health
 from tbgui.planning.targets import level
 
@@ -148,7 +149,7 @@ def _outlook(comparison: Comparison) -> Iterator[str]:
     for indicator in indicators(comparison.model)[:1] if len(years) > 1 else ():
         draws = level(comparison.baseline.outcomes, indicator, years[[0, -1]])
         now, then = (summarise(column, np.median) for column in draws.T)
-        first, last = (str(year) if year > 1000 else tr("year {year}", year=year) for year in years[[0, -1]])
+        first, last = map(year_text, years[[0, -1]])
         now_text = large(now.value, digits_for(then))
         yield tr(_OUTLOOK[indicator], now=now_text, then=figure_text(then), first=first, last=last)
 
@@ -158,7 +159,7 @@ def _milestones(comparison: Comparison, arm: Arm) -> Iterator[str]:
         return
     last = max(found, key=lambda score: (score.indicator == "incidence", score.year))
     fall, met = last.reduction.value or 0, sum(score.met for score in found)
-    words = {"name": arm.name, "met": met, "total": len(found), "year": str(last.year)}
+    words = {"name": arm.name, "met": met, "total": len(found), "year": year_text(last.year)}
     words |= {"fall": format_percent(abs(fall), 2), "required": format_percent(last.required)}
     if not met:
         sentences = [tr("“{name}” would meet none of the coming End TB milestones.", **words)]
@@ -186,24 +187,24 @@ def _best_single(comparison: Comparison, arm: Arm) -> Iterator[str]:
 
 
 def _value_for_money(comparison: Comparison, appraisal: Appraisal) -> Iterator[str]:
-    economics, arms = comparison.plan.economics, comparison.everything
+    economics, names = comparison.plan.economics, appraisal.names
     ratios = {
         option: ratio
-        for option in range(1, len(arms))
-        if _has_cost(comparison, arms[option]) and (ratio := appraisal.against_baseline(option)) is not None
+        for option in range(1, len(names))
+        if (ratio := appraisal.against_baseline(option)) is not None
     }
     if savers := [option for option, ratio in ratios.items() if ratio < 0]:
         best = max(savers, key=lambda option: appraisal.gains[option].mean())
-        yield tr("“{name}” pays for itself: it saves more on treatment than it costs.", name=arms[best].name)
+        yield tr("“{name}” pays for itself: it saves more on treatment than it costs.", name=names[best])
     elif len(ratios) > 1:
         best = min(ratios, key=ratios.__getitem__)
-        yield tr(_VALUE[appraisal.health], name=arms[best].name, cost=money(ratios[best], economics.currency))
-    if economics.threshold is not None and ratios and not any(is_uncosted(one.scenario) for one in arms):
+        yield tr(_VALUE[appraisal.health], name=names[best], cost=money(ratios[best], economics.currency))
+    if economics.threshold is not None and ratios:
         best, worth = (
             appraisal.best_at(economics.threshold),
             money(economics.threshold, economics.currency, 4),
         )
-        text = tr(_THRESHOLD[appraisal.health], threshold=worth, name=arms[best].name)
+        text = tr(_THRESHOLD[appraisal.health], threshold=worth, name=names[best])
         if comparison.draws > 1:
             chance = chance_text(appraisal.acceptability(np.array([economics.threshold]))[best, 0])
             text += " " + tr("The chance that it is the best is {chance}.", chance=chance)

@@ -16,7 +16,7 @@ from tbgui.model.definition import PER_100K, Model
 from tbgui.planning.comparison import Arm, Comparison, summarise
 from tbgui.planning.health import measures
 from tbgui.planning.outcomes import present_coverage
-from tbgui.planning.scenarios import describe_action
+from tbgui.planning.scenarios import describe_coverage, describe_dates
 from tbgui.planning.settings import Indicator, Scenario
 from tbgui.planning.targets import MILESTONES, level, scores
 
@@ -139,13 +139,16 @@ def averted_charts(comparison: Comparison) -> Iterator[Chart]:
 
 
 def describe_scenario(model: Model, scenario: Scenario) -> list[str]:
-    return [
-        *(
-            describe_action(model, action, present_coverage(model, action.intervention, action.start))
-            for action in scenario.actions
-        ),
-        *(describe_change(model, change) for change in scenario.changes),
+    """Its parts in sentences. Dates that all its interventions share are given once."""
+    dates = [describe_dates(model, action) for action in scenario.actions]
+    parts = [
+        describe_coverage(model, action, present_coverage(model, action.intervention, action.start))
+        for action in scenario.actions
     ]
+    parts = (
+        [*parts, dates[0]] if len(set(dates)) == 1 else list(map(" ".join, zip(parts, dates, strict=True)))
+    )
+    return [*parts, *(describe_change(model, change) for change in scenario.changes)]
 
 
 def scenarios_table(comparison: Comparison) -> Table:

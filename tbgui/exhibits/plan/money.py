@@ -79,6 +79,10 @@ def _cost_cells(amounts: Sequence[np.ndarray]) -> Iterator[Cell]:
         yield cell
 
 
+def _costed_name(arm: Arm) -> str:
+    return tr("{name} (treatment only)", name=arm.name) if is_uncosted(arm.scenario) else arm.name
+
+
 def _cost_caption() -> str:
     return tr(
         "Undiscounted. The cost includes treating TB; the extra cost is what lies above the baseline's, "
@@ -91,7 +95,10 @@ def cost_table(comparison: Comparison) -> Table:
     """A year's mean, for each scenario."""
     duration = comparison.periods.lengths[comparison.planned].sum()
     rows: list[Sequence[Entry]] = [
-        (arm.name, *_cost_cells([amount.sum(axis=1) / duration for amount in _amounts(comparison, arm)]))
+        (
+            _costed_name(arm),
+            *_cost_cells([amount.sum(axis=1) / duration for amount in _amounts(comparison, arm)]),
+        )
         for arm in comparison.everything
     ]
     return Table(
@@ -114,7 +121,9 @@ def yearly_cost_table(comparison: Comparison, only: Arm | None = None) -> Table:
         ]
     columns = [Column(tr("Year"), "year", TIME), *_cost_columns(comparison.plan.economics)]
     return Table(
-        tr("“{name}”, year by year", name=only.name) if only else tr("People and costs, year by year"),
+        tr("“{name}”, year by year", name=_costed_name(only))
+        if only
+        else tr("People and costs, year by year"),
         tuple(columns if only else [Column(tr("Scenario"), "scenario"), *columns]),
         rows,
         caption=_cost_caption(),
@@ -130,7 +139,7 @@ def cost_chart(comparison: Comparison, arm: Arm) -> Chart:
     if economics.budget is not None:
         marks.append(Marker(economics.budget, tr("Budget"), axis="y", colour="bad"))
     return Chart(
-        tr("Extra cost of “{name}” each year", name=arm.name),
+        tr("Extra cost of “{name}” each year", name=_costed_name(arm)),
         tuple(marks),
         year_axis(comparison.model),
         Axis(economics.currency, zero=True),
@@ -176,15 +185,17 @@ def _standing(appraisal: Appraisal, rank: Rank) -> Cell:
 
 def icer_table(comparison: Comparison, appraisal: Appraisal) -> Table:
     economics = comparison.plan.economics
-    rows = []
+    rows: list[Sequence[Entry]] = []
     for rank in appraisal.ranks:
-        option, arm = rank.option, comparison.everything[rank.option]
-        name = tr("{name} (changes not costed)", name=arm.name) if is_uncosted(arm.scenario) else arm.name
-        cost, gain = (
-            figure_cell(summarise(one[option]), interval=False) for one in (appraisal.costs, appraisal.gains)
-        )
-        ratios = _against_baseline(appraisal, option), rank.icer
-        rows.append((name, cost, gain, *ratios, _standing(appraisal, rank)))
+        sides = appraisal.costs[rank.option], appraisal.gains[rank.option]
+        cost, gain = (figure_cell(summarise(draws), interval=False) for draws in sides)
+        ratio = _against_baseline(appraisal, rank.option)
+        rows.append((appraisal.names[rank.option], cost, gain, ratio, rank.icer, _standing(appraisal, rank)))
+    for arm in comparison.arms:
+        if is_uncosted(arm.scenario):
+            gains = (comparison.averted(arm, appraisal.health).value or 0) > 0
+            ratio = Cell(None, text="–" if gains else tr("no health gain"), status="muted")
+            rows.append((arm.name, None, None, ratio, None, Cell(tr("Not costed"), status="warning")))
     columns = (
         Column(tr("Scenario"), "scenario"),
         Column(tr("Extra cost ({currency})", currency=economics.currency), "discounted_extra_cost", NUMBER),

@@ -14,7 +14,7 @@ from tbgui.model.definition import Model
 from tbgui.numerals import format_percent
 from tbgui.planning.goals import GoalResult
 from tbgui.planning.optimiser import Optimum
-from tbgui.planning.scenarios import intervention_label, measure_label
+from tbgui.planning.scenarios import intervention_label, measure_label, year_text
 from tbgui.planning.settings import Plan, Scenario
 
 _BEST = {
@@ -45,8 +45,8 @@ def goal_blocks(model: Model, result: GoalResult) -> Iterator[Block]:
     words = {
         "goal": format_percent(goal.reduction),
         "found": format_percent(abs(result.reduction)),
-        "year": str(goal.year),
-        "since": str(result.since),
+        "year": year_text(goal.year),
+        "since": year_text(result.since),
     }
     if result.reachable and not result.raised:
         text = tr(
@@ -92,8 +92,8 @@ def optimum_blocks(model: Model, plan: Plan, optimum: Optimum) -> Iterator[Block
                 _BEST[optimum.health],
                 budget=money(best.budget, currency, 3),
                 count=large(best.averted),
-                first=str(optimum.years[0]),
-                last=str(optimum.years[-1]),
+                first=year_text(optimum.years[0]),
+                last=year_text(optimum.years[-1]),
                 cost=money(best.cost, currency, 3),
             ),
             "lead",

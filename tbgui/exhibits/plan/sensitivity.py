@@ -9,14 +9,14 @@ from tbgui.exhibits.plan.words import averted_label, cost_note, ratio_label
 from tbgui.i18n import tr
 from tbgui.planning.comparison import Arm, Comparison
 from tbgui.planning.economics import Appraisal
-from tbgui.planning.health import measures
 from tbgui.planning.sensitivity import drivers, swings
 
 _MOST_BARS = 8
 
 
 def sensitivity_blocks(comparison: Comparison, appraisal: Appraisal, arm: Arm) -> Iterator[Block]:
-    centre = appraisal.against_baseline(comparison.everything.index(arm))
+    option = appraisal.option_of(arm)
+    centre = appraisal.against_baseline(option) if option else None
     if centre is not None and (found := swings(comparison, arm)[:_MOST_BARS]):
         labels = (
             tr("{label} ({low} or {high})", label=one.label, low=one.settings[0], high=one.settings[1])
@@ -45,7 +45,7 @@ def sensitivity_blocks(comparison: Comparison, appraisal: Appraisal, arm: Arm) -
         )
     else:
         yield Paragraph(tr("“{name}” has no cost for each unit of health gained to vary.", name=arm.name))
-    health = measures(comparison.model)[-1]
+    health = appraisal.health
     if linked := drivers(comparison, arm, health)[:_MOST_BARS]:
         yield Chart(
             tr("What the uncertainty of “{name}” comes from", name=arm.name),

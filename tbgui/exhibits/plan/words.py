@@ -9,6 +9,7 @@ from tbgui.model.definition import Model
 from tbgui.numerals import format_number, format_percent, format_time
 from tbgui.planning.comparison import Comparison
 from tbgui.planning.costs import costs_are_illustrative
+from tbgui.planning.scenarios import year_text
 from tbgui.planning.settings import Health, Indicator, Plan
 from tbgui.simulation.figures import Figure
 
@@ -107,7 +108,7 @@ def plan_period(comparison: Comparison) -> dict[str, str]:
     """The `first` and `last` years of the plan, as fields for a sentence."""
     years, model = comparison.planned_years, comparison.model
     if len(years) > 1 and model.time_unit == "year" and years[-1] in comparison.periods.whole_years:
-        return {"first": str(years[0]), "last": str(years[-1])}
+        return {"first": year_text(years[0]), "last": year_text(years[-1])}
     first = comparison.periods.edges[:-1][comparison.planned][0]
     return {"first": f"t = {format_time(first)}", "last": f"t = {format_time(model.span.end)}"}
 

@@ -41,6 +41,7 @@ class PlanPage(Page):
     def build(self) -> QWidget:
         self.comparison: Comparison | None = None  # None while it is being made
         self._rests_on: object = None
+        self._seen = self.project  # behind the document while the page is out of view
         self._made: dict[str, Tab] = {}
         self.scenarios, self.tabs = ScenarioPanel(self.document), QTabWidget()
         self.tabs.setAccessibleName(tr("Results"))
@@ -74,7 +75,7 @@ class PlanPage(Page):
 
     def refresh(self, project: Project) -> None:
         self.scenarios.refresh(project)
-        plan = project.plan
+        self._seen, plan = project, project.plan
         rests_on = project.model, project.fit, project.uncertainty, plan.scenarios, plan.draws, plan.seed
         if rests_on != self._rests_on:
             self._rests_on, self.comparison = rests_on, None
@@ -84,19 +85,14 @@ class PlanPage(Page):
             )
         elif self.comparison:  # prices and the brief's settings need no new runs
             self.comparison = replace(self.comparison, plan=plan)
-        for tab in self._made.values():
-            tab.refresh(project)
         self._show()
 
     def _compared(self, comparison: Comparison) -> None:
-        if self.is_current:
-            self.comparison = replace(comparison, plan=self.project.plan)
-            self._show()
-        else:  # the project was edited while the page was out of view
-            self._rests_on = None
+        self.comparison = replace(comparison, plan=self._seen.plan)
+        self._show()
 
     def _show(self) -> None:
-        project, comparison, tab = self.project, self.comparison, self.tab
+        project, comparison, tab = self._seen, self.comparison, self.tab
         tab.refresh(project)
         self.show_notices(brief.all_warnings(project, comparison) if comparison else project_caveats(project))
         if comparison and (blocks := tab.blocks):
@@ -113,6 +109,6 @@ class PlanPage(Page):
         if self.comparison is None:
             return ()
         tables = [brief.result_table(self.comparison, name) for name in brief.TABLE_NAMES]
-        if isinstance(searched := self._made.get("budget"), BudgetTab):
+        if isinstance(searched := self.tab, BudgetTab):
             tables += [block for block in leaves(searched.found[0]) if isinstance(block, Table)]
         return [table for table in tables if len(table.rows)]

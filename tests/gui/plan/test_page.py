@@ -48,7 +48,7 @@ def test_one_click_compares_each_alone_and_all_together_on_every_tab(planner):
     user.wait()
     assert "not in this run" in shown(page)
     user.click("Use the run's first year")
-    assert "Cases per 100,000 down 90% by 20" in shown(page)
+    assert "Cases per 100,000 down 90% by year 20" in shown(page)
 
 
 def test_scenarios_are_copied_renamed_combined_reordered_and_removed(planner):
