@@ -8,6 +8,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
+from shiboken6 import isValid
 
 from tbgui.gui.shell.dialogs import Dialogs
 
@@ -159,8 +160,12 @@ class User:
 
     def leave(self):
         """Closes the window without saving."""
-        self.script.answers.clear()
-        self.answer(1)
-        self.window.close()
+        if not isValid(self.window):
+            return
+        if self.window.isVisible():
+            self.window.dialogs = self.script
+            self.script.answers.clear()
+            self.answer(1)
+            self.window.close()
         self.window.deleteLater()
         flush()
