@@ -65,7 +65,7 @@ def _actions(count: int, seed: int) -> list[Row]:
         len(QApplication.allWidgets()) + threading.active_count() - 1 + len(multiprocessing.active_children())
     )
     counts = monkey.counts
-    print(QApplication.allWidgets(), threading.enumerate())
+    print(QApplication.allWidgets(), threading.enumerate(), file=sys.stderr)
     beside = (
         f"{counts['checks']} plots checked against a fresh solve; {counts['cancelled during jobs']} cancels "
         f"and {counts['closed during jobs']} closes during jobs"

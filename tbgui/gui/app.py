@@ -13,6 +13,7 @@ from PySide6.QtGui import QGuiApplication, QIcon
 from PySide6.QtWidgets import QApplication
 
 from tbgui.gui import faults
+from tbgui.gui.overrides import guard_overrides
 from tbgui.gui.shell.language import use_language
 from tbgui.gui.window import Window
 from tbgui.paths import resource_path
@@ -59,6 +60,7 @@ def open_window(project: Project | None = None, path: Path | None = None, langua
     parent = application()
     if parent.findChild(Collector) is None:
         Collector(parent)
+    guard_overrides()
     sys.setswitchinterval(SWITCH_INTERVAL)
     use_language(language or None)
     window = Window(project, path)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QFrame, QSizePolicy, QStackedLayout, QWidget
 from tbgui.exhibits.document import Paper, Report
 from tbgui.exhibits.table import Table
 from tbgui.gui import theme
+from tbgui.gui.faults import unexpected
 from tbgui.gui.jobs.runner import CANCELLED
 from tbgui.gui.widgets.text import button, column, label, panel, row, set_look
 from tbgui.i18n import tr
@@ -125,7 +126,12 @@ class Page(QWidget):
 
         def done(result: object) -> None:
             self.clear_failure(key)
-            on_done(result)
+            try:
+                on_done(result)
+            except Problem as problem:
+                self.fail(problem, key)
+            except Exception as error:
+                self.fail(unexpected(error), key)
 
         def failed(problem: Problem) -> None:
             self._retries[key] = partial(self.run, key, work, on_done, **options)
@@ -181,6 +187,8 @@ class Page(QWidget):
             self.refresh(self.project)
         except Problem as problem:
             self.fail(problem, "refresh")
+        except Exception as error:  # what is in view is out of date, whatever the cause
+            self.fail(unexpected(error), "refresh")
 
     def showEvent(self, event: QShowEvent) -> None:
         self.shell.messages.set_standing(self._notices)

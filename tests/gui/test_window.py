@@ -1,3 +1,4 @@
+import gettext
 import sys
 import threading
 from dataclasses import replace
@@ -80,6 +81,7 @@ def test_bad_years_are_refused_and_a_later_start_moves_the_end(user):
 
 def test_a_change_of_language_keeps_the_work_and_its_history(user, monkeypatch):
     monkeypatch.setattr(i18n, "languages", lambda: ["en", "de"])
+    monkeypatch.setattr(i18n, "_catalogue", lambda code: gettext.NullTranslations())
     user.set_value("beta", "2.5e-7", enter=False)
     old = user.window.header
     user.window.set_language("de")
@@ -149,6 +151,12 @@ def test_an_unexpected_error_is_logged_and_shown_and_the_work_is_kept(user, monk
     faults.LOG.handlers[0].close()
     assert "ZeroDivisionError" in user.message and "ZeroDivisionError" in faults.log_path().read_text()
     assert list(user_path("recovery").glob("*/work.tbproj"))
+
+
+def test_an_error_while_painting_does_not_crash_the_program(window):
+    faulty = type("Faulty", (QWidget,), {"__module__": "tbgui.gui.test", "paintEvent": lambda *_: 1 / 0})
+    with pytest.raises(ZeroDivisionError):
+        faulty(window).grab()
 
 
 def test_f1_opens_the_manual_at_the_page_in_view(user):

@@ -90,7 +90,7 @@ class Jobs(QObject):
     @property
     def is_quiet(self) -> bool:
         """Whether nothing runs at all, not even work that was dropped."""
-        return not self._wanted and not self._threads
+        return not (self._wanted or self._threads or self._waiting)
 
     def drop(self, key: str) -> None:
         """Stops a job, and tells nobody."""
@@ -112,8 +112,10 @@ class Jobs(QObject):
 
     def when_done(self, prefix: str, callback: Callable[[], object]) -> None:
         """Calls back once no job under `prefix` is awaited, unless they are cancelled."""
-        self._waiting.append((prefix, callback))
-        self._settle()
+        if self.active(prefix):
+            self._waiting.append((prefix, callback))
+        else:
+            callback()
 
     def close(self) -> None:
         self._closed = True
@@ -187,6 +189,10 @@ class Jobs(QObject):
 
     def _settle(self) -> None:
         self.changed.emit()
+        if self._waiting:  # later, since whoever dropped a job may be about to start the next
+            self._post(self._call_waiting)
+
+    def _call_waiting(self) -> None:
         while ready := next((entry for entry in self._waiting if not self.active(entry[0])), None):
             self._waiting.remove(ready)
             ready[1]()

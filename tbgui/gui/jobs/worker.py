@@ -22,7 +22,11 @@ REPORT_INTERVAL = 0.05  # seconds; more reports than this would only keep the wi
 
 
 def call(work: Work, progress: Progress) -> object:
-    return work(progress=progress) if "progress" in inspect.signature(work).parameters else work()
+    try:
+        listens = "progress" in inspect.signature(work).parameters
+    except ValueError:  # some built-in functions have no signature
+        listens = False
+    return work(progress=progress) if listens else work()
 
 
 def throttled(send: Callable[[float, str], None]) -> Callable[[float, str], None]:
