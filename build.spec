@@ -18,8 +18,8 @@ analysis = Analysis(
     hiddenimports=bundle.own_modules(),
     excludes=bundle.EXCLUDED_MODULES,
 )
-binaries = bundle.needed(analysis.binaries)
-datas = bundle.needed(analysis.datas)
+binaries = bundle.needed(analysis.binaries, Path(workpath))
+datas = bundle.needed(analysis.datas, Path(workpath))
 archive = PYZ(analysis.pure)
 
 

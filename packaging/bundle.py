@@ -1,7 +1,9 @@
 """What goes into a frozen program, and what stays out. `build.spec` calls this."""
 
+import pickle
 import re
 import struct
+import subprocess
 import sys
 import sysconfig
 import tomllib
@@ -9,6 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from babel import localedata
 from packaging.requirements import Requirement
 from packaging.version import Version
 from PyInstaller.utils.hooks import collect_data_files
@@ -23,6 +26,7 @@ ICON_SIZES = (16, 32, 48, 256)
 EXCLUDED_MODULES = [
     *("IPython", "PIL", "_pytest", "hypothesis", "matplotlib", "mypy", "openpyxl", "psutil", "pygments"),
     *("pytest", "rich", "roadrunner", "setuptools", "tkinter", "ziglang", "pyqtgraph.examples"),
+    *("pkg_resources", "pydoc_data", "PySide6.QtTest", "readline"),
     *("PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "ssl", "_ssl", "_hashlib"),
 ]
 _UNUSED_FILES = re.compile(
@@ -30,14 +34,45 @@ _UNUSED_FILES = re.compile(
     r"|plugins/(egldeviceintegrations|generic|networkinformation|platformthemes|tls|wayland|xcbglintegrations)"
     r"|platforms/(lib)?q(eglfs|linuxfb|minimal|vkkhr|vnc|wayland|direct2d)"
     r"|imageformats/(lib)?q(icns|pdf|tga|tiff|wbmp|webp)"
-    r"|translations/(?!qtbase_)|pycountry/locales/.*/(?!iso3166-1\.mo)[^/]*$|pycountry/databases/iso(639|3166-2)"
+    r"|translations/(?!qtbase_)|pycountry/locales/|pycountry/databases/iso639"
+    # What only Qt's GTK theme and network code, both left out, link to.
+    r"|^lib(atk|cairo|datrie|fribidi|gdk|gio|gmodule|gobject|gssapi|gtk|k5crypto|krb5|pango|pixman|thai)"
     r"|pyqtgraph/(examples|icons/peegee)|lib(ssl|crypto)[-.]",
     re.IGNORECASE,
 )
 
 
-def needed(entries: list[tuple[str, str, str]]) -> list[tuple[str, str, str]]:
-    return [entry for entry in entries if not _UNUSED_FILES.search(entry[0].replace("\\", "/"))]
+# Nine tenths of Babel's data. The program uses its number symbols, dates and names of countries.
+_UNUSED_LOCALE_DATA = re.compile("zone|unit|currenc|interval_formats|date_fields|scripts|variants|compact")
+
+
+def needed(entries: list[tuple[str, str, str]], work: Path) -> list[tuple[str, str, str]]:
+    """PyInstaller's `(name, file, kind)` entries, without the unused and with the largest slimmed."""
+    kept = []
+    for name, file, kind in entries:
+        if not _UNUSED_FILES.search(Path(name).as_posix()):
+            kept.append((name, str(_slimmed(Path(file), work / "slim" / name)), kind))
+    return kept
+
+
+def _slimmed(file: Path, copy: Path) -> Path:
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    if file.parent.name == "locale-data" and file.suffix == ".dat":
+        data = localedata.load(file.stem, merge_inherited=False)
+        kept = {key: {} if _UNUSED_LOCALE_DATA.search(key) else value for key, value in data.items()}
+        own = file.stem.partition("_")[0]
+        kept["languages"] = {code: name for code, name in data["languages"].items() if code == own}
+        copy.write_bytes(pickle.dumps(kept))  # Babel's own format
+        return copy
+    # Only these: stripping breaks libraries that were patched to fit in a wheel.
+    if (
+        sys.platform == "linux"
+        and file.is_absolute()
+        and re.search("libpython|lib-dynload|_libsbml", str(file))
+    ):
+        subprocess.check_call(["strip", "-o", copy, file])
+        return copy
+    return file
 
 
 def own_modules() -> list[str]:
