@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -19,6 +20,14 @@ UNDO_STEPS = 200
 class _Step:
     text: str
     project: Project
+
+
+def _rebased(project: Project, model: Model) -> Project:
+    """The project on a new version of its model, with the edits if they still suit it."""
+    bare = replace(Project(model), pins=project.pins, notes=project.notes, shelf=project.shelf)
+    with suppress(Problem):
+        return replace(bare, values=project.values, changes=project.changes, span=project.span).checked()
+    return bare
 
 
 class Document(QObject):
@@ -74,7 +83,7 @@ class Document(QObject):
         def switch(project: Project) -> Project:
             project = project.switched_to(model)
             if fresh and project.base != model:
-                project = replace(Project(model), pins=project.pins, notes=project.notes, shelf=project.shelf)
+                project = _rebased(project, model)
             return project if preset is None else project.with_preset(preset)
 
         self.apply(tr("Choose a model"), switch)

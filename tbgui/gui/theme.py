@@ -68,6 +68,21 @@ QHeaderView::section {{ background: {paper}; color: {muted}; border: none; borde
     padding: 4px 5px; }}
 QProgressBar {{ background: {line}; border: none; border-radius: 4px; text-align: center; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 4px; }}
+QPushButton[look="menu"] {{ padding-right: 16px; }}
+QPushButton::menu-indicator {{ subcontrol-position: center right; right: 4px; }}
+QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked {{ width: 12px; height: 12px;
+    background: {paper}; border: 1px solid {edge}; border-radius: 2px; }}
+QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
+QCheckBox::indicator:unchecked:focus, QRadioButton::indicator:unchecked:focus {{ border-color: {accent}; }}
+QScrollBar {{ background: transparent; }}
+QScrollBar:vertical {{ width: 12px; }}
+QScrollBar:horizontal {{ height: 12px; }}
+QScrollBar::handle {{ background: {edge}; border-radius: 3px; margin: 3px; min-width: 6px; min-height: 6px; }}
+QScrollBar::handle:vertical {{ min-height: 30px; }}
+QScrollBar::handle:horizontal {{ min-width: 30px; }}
+QScrollBar::handle:hover {{ background: {muted}; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: transparent; }}
 QSplitter::handle {{ background: {line}; }}
 QMenuBar {{ background: {paper}; }}
 QMenuBar::item:selected {{ background: {accent_fill}; color: {ink}; }}

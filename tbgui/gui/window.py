@@ -137,7 +137,7 @@ class Window(QMainWindow):
         self.dialogs.show_text(tr("About TB Workbench"), about_text())
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.files.may_discard():
+        if not (self.exports.may_abandon() and self.files.may_discard()):
             event.ignore()
             return
         self.settings.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())

@@ -170,6 +170,8 @@ class Monkey:
         if page.controls.form == "charts" and len(page.solved.times) < 1000:
             shown = {view.exhibit.name: view.view.chart for view in page.charts.views}
             for chart in run_charts(simulate(project.model, detail=DETAIL), project.pins, page.controls.view):
+                if page.controls.alone not in ("", chart.name):
+                    continue
                 lines = [mark.y for mark in shown[chart.name].marks if isinstance(mark, Line)]
                 for mark in chart.marks:
                     if isinstance(mark, Line):

@@ -74,13 +74,16 @@ def test_a_dropped_model_opens_and_opens_afresh_once_its_file_changes(user, tmp_
     path, data = tmp_path / "mine.toml", QMimeData()
     data.setUrls([QUrl.fromLocalFile(path)])
     for rate in (0.7, 0.8):
-        path.write_text(
-            model_to_text(replace(builtin("ethiopia").with_values({"r": rate}), id="", name="Mine"))
-        )
+        path.write_text(model_to_text(builtin("ethiopia").with_values({"r": rate})))
         buttons = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
         user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, *buttons))
         user.wait()
         assert user.window.page.solved.model.parameters["r"].value == rate
+        assert user.project.base.name.endswith("(mine)")
+        assert list(user.project.values) == ([] if rate == 0.7 else ["k"])
+        user.set_value("k", "0.03")
+    user.pick("Model", ("ethiopia", builtin("ethiopia").name))
+    assert user.project.model == builtin("ethiopia")
 
 
 def test_a_living_windows_copy_is_not_offered_and_goes_once_it_is_saved(open_user, path):

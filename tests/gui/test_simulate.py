@@ -132,3 +132,17 @@ def test_the_table_of_numbers_follows_edits_and_copies_every_digit(user):
     assert [float(line.split("\t")[1]) for line in lines] == list(
         user.window.page.solved.yearly["population"]
     )
+
+
+def test_one_chart_can_fill_the_page(user):
+    user.pick("Show as", "chart:deaths")
+    user.set_value("k", "2")
+    assert [view.exhibit.name for view in user.window.page.charts.views] == ["deaths"]
+
+
+def test_closing_asks_while_an_export_is_unfinished(user, tmp_path):
+    user.click("Export CSV", 0, tmp_path / "run.csv", wait=False)
+    user.answer("Stay")
+    assert not user.window.close()
+    user.wait()
+    assert len(rows_of(tmp_path / "run.csv")) == 51

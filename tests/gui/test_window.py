@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QHeaderView, QLabel, QScrollBar, QWidget
+from PySide6.QtWidgets import QAbstractButton, QHeaderView, QLabel, QScrollBar, QTabWidget, QWidget
 
 from tbgui import i18n
 from tbgui.gui import app, faults, pages, theme
@@ -77,6 +77,8 @@ def test_bad_years_are_refused_and_a_later_start_moves_the_end(user):
     user.type(user.window.header.times["start"], "2025")
     assert user.window.page.solved.times[[0, -1]].tolist() == [2025, 2075]
     assert end.text() == "2075"
+    QTest.keyClick(user.window.header.times["start"], Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert (user.project.model.span.start, end.text()) == (0, "50")
 
 
 def test_a_change_of_language_keeps_the_work_and_its_history(user, monkeypatch):
@@ -172,7 +174,8 @@ def problems_in_view(window):
         text = widget.text() if isinstance(widget, QAbstractButton | QLabel) else ""
         own = type(widget.parent()).__name__ not in ("QTabBar", "QSpinBox", "QDoubleSpinBox", "QComboBox")
         if own and widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy():
-            if not (widget.accessibleName() or text):
+            named = widget.parent() if isinstance(widget.parent(), QTabWidget) else widget
+            if not (named.accessibleName() or text):
                 yield f"{widget} in {widget.parent()} has no name"
         elif own and isinstance(widget, QAbstractButton) and text and not widget.autoExclusive():
             yield f"{text} is out of the keyboard's reach"

@@ -165,7 +165,7 @@ class User:
         if self.window.isVisible():
             self.window.dialogs = self.script
             self.script.answers.clear()
-            self.answer(1)
+            self.answer(1, 1)
             self.window.close()
         self.window.deleteLater()
         flush()

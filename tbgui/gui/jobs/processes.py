@@ -68,8 +68,11 @@ class Processes:
         raise Cancelled if kind == "cancelled" else WorkerError(value)
 
     def close(self) -> None:
+        self._closed = True
+        self.end_idle()
+
+    def end_idle(self) -> None:
         with self._lock:
-            self._closed = True
             idle, self._idle = self._idle, []
         for process in idle:
             process.end()

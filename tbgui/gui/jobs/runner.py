@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from tbgui.gui.faults import unexpected
 from tbgui.gui.jobs.worker import call, throttled
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from tbgui.gui.jobs.processes import Processes
 
 CANCELLED = "cancelled"
+KEPT_WARM = 120_000  # milliseconds that an unused process may hold its hundred megabytes
 _NOTHING = object()
 
 
@@ -54,6 +55,7 @@ class Jobs(QObject):
         self._waiting: list[tuple[str, Callable[[], object]]] = []
         self._processes: Processes | None = None
         self._closed = False
+        self._cooling = QTimer(self, singleShot=True, interval=KEPT_WARM)
         self._arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def submit(
@@ -132,6 +134,7 @@ class Jobs(QObject):
             from tbgui.gui.jobs.processes import Processes
 
             self._processes = Processes()
+            self._cooling.timeout.connect(self._processes.end_idle)
         thread = threading.Thread(target=self._work, args=(job,), name=f"job {job.number}", daemon=True)
         self._threads[job.key] = thread
         thread.start()
@@ -176,6 +179,8 @@ class Jobs(QObject):
 
     def _finish(self, job: Job, outcome: Callable[[], object] | None) -> None:
         self._threads.pop(job.key).join()
+        if job.process:
+            self._cooling.start()
         latest = self._wanted.get(job.key)
         try:
             if latest is job:

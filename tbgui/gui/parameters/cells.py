@@ -11,11 +11,13 @@ from tbgui.gui.parameters.rows import MEANING, RESET, SLIDER, SYMBOL, VALUE, Row
 from tbgui.gui.widgets.table_view import Index, Role
 from tbgui.i18n import tr
 from tbgui.model import units
+from tbgui.problems import shorten
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 PAD = 3
+_LONGEST = 100  # characters of a label; its tool tip has the rest
 
 
 def _colour(name: str) -> QColor:
@@ -44,8 +46,9 @@ class Cells(QStyledItemDelegate):
 
     def height(self, label: str = "", width: int = 1) -> int:
         """Of a row whose label has `width` to wrap in."""
-        wraps = self.metrics.horizontalAdvance(label) > width - 2 * PAD
-        return self.line + wraps * self.metrics.height() + self.small_line + 2 * PAD
+        room = QRect(0, 0, width - 2 * PAD, 1000)
+        wrapped = self.metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, shorten(label, _LONGEST))
+        return max(wrapped.height() + 2, self.line) + self.small_line + 2 * PAD
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
         cell, row, column = option.rect, self._rows.at(index), index.column()
@@ -109,14 +112,12 @@ class Cells(QStyledItemDelegate):
         )
 
     def _meaning(self, painter: QPainter, area: QRect, text: str) -> None:
-        if area.height() > self.line:  # a tall row has room for a second line
-            words, first = text.split(" "), ""
-            while words[1:] and self.metrics.horizontalAdvance(first + words[0]) <= area.width():
-                first += words.pop(0) + " "
-            top = QRect(area.left(), area.top(), area.width(), self.line)
-            self._write(painter, top, first.rstrip(), self._font, "ink", _LEFT)
-            text, area = " ".join(words), area.adjusted(0, self.metrics.height(), 0, 0)
-        self._write(painter, area, text, self._font, "ink", _LEFT)
+        if area.height() > self.line:  # the row was made tall enough for all of it
+            painter.setFont(self._font)
+            painter.setPen(_colour("ink"))
+            painter.drawText(area, _LEFT | Qt.TextFlag.TextWordWrap, shorten(text, _LONGEST))
+        else:
+            self._write(painter, area, text, self._font, "ink", _LEFT)
 
     def _value(self, painter: QPainter, box: QRect, row: Row, focused: bool) -> None:
         refused = row.refused is not None

@@ -188,7 +188,7 @@ class ParameterTable(QTableView):
         widths = {
             SYMBOL: min(max(symbols, default=0), 4 * em) + 4 * PAD,
             VALUE: min(value, 7 * em) + 2 * PAD + 2,
-            SLIDER: max(room // 4, 4 * em),
+            SLIDER: max(room * 2 // 9, 4 * em),
             RESET: em + 2,
         }
         widths[MEANING] = max(room - sum(widths.values()), 3 * em)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -19,7 +20,15 @@ def identity(model: Model) -> tuple[str, str]:
 
 @lru_cache(maxsize=64)
 def _read(path: Path, modified: int, size: int) -> Model:
-    return read_model(path)
+    return distinct(read_model(path), path)
+
+
+def distinct(model: Model, path: Path) -> Model:
+    """An altered copy of a built-in model takes its file's name too, so that it cannot pass for it."""
+    if model.id not in builtin_ids() or model == builtin(model.id):
+        return model
+    name = f"{model.title} ({path.stem})" if model.name == builtin(model.id).name else model.name
+    return replace(model, id="", name=name, family="")
 
 
 def own_models() -> tuple[list[Model], list[Notice]]:

@@ -128,6 +128,13 @@ class Exports:
         text = tr("Writing {name}…", name=path.name)
         self._shell.jobs.submit(f"export/{path}", work, done, self._shell.show_problem, text=text)
 
+    def may_abandon(self) -> bool:
+        """Asks before closing would cost a file that the user believes is written."""
+        if not self._shell.jobs.active("export/"):
+            return True
+        question, detail = tr("An export is not finished yet."), tr("If you close now, it is not written.")
+        return self._shell.dialogs.ask(question, detail, [tr("Stay"), tr("Close anyway")]) == 1
+
     def _name(self, title: str) -> str:
         return " - ".join(filter(None, (self._shell.work_name[:40], title)))
 

@@ -11,6 +11,7 @@ from tbgui.gui.widgets.fields import Choice, NumberField
 from tbgui.gui.widgets.text import button, label, row, tooltip
 from tbgui.i18n import mark, model_text, tr
 from tbgui.model.definition import Model
+from tbgui.problems import Notice
 
 if TYPE_CHECKING:
     from tbgui.gui.window import Window
@@ -71,12 +72,15 @@ class Header(QFrame):
         self._show()
 
     def list_models(self) -> None:
-        """Looks again in the user's folder of models."""
+        """Looks again in the user's folder of models, and says which of its files cannot be used."""
+        self._shell.messages.warn(self._list())
+
+    def _list(self) -> list[Notice]:
         project, (own, notices) = self._document.project, catalogue.own_models()
         self._models = {catalogue.identity(model): model for model in catalogue.listed(project, own)}
         self.picker.set_options((key, model.title) for key, model in self._models.items())
         self._show_choice()
-        self._shell.messages.warn(notices)
+        return notices
 
     def _show(self) -> None:
         project = self._document.project
@@ -86,7 +90,7 @@ class Header(QFrame):
                 self._models = {catalogue.identity(project.base): project.base}
                 self.picker.set_options([(catalogue.identity(project.base), project.base.title)])
             else:
-                self.list_models()
+                self._list()
             self.picker.setToolTip(tooltip(model_text(project.base.description)))
             self._time_name.setText(tr(_TIME_NAMES.get(project.base.time_unit, mark("Time"))))
         for key, field in self.times.items():

@@ -106,6 +106,10 @@ class Manual(QDialog):
                 look = frame.format()
                 look.setCellPadding(4)
                 look.setBorderCollapse(True)
+                look.setBorder(1)
+                look.setBorderStyle(look.BorderStyle.BorderStyle_Solid)
+                look.setTopMargin(8)
+                look.setBottomMargin(8)
                 look.setBorderBrush(QColor(theme.colour("line")))
                 frame.setFormat(look)
 

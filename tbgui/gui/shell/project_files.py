@@ -13,6 +13,7 @@ from tbgui import files
 from tbgui.gui import pages
 from tbgui.gui.jobs.runner import Jobs
 from tbgui.gui.shell import recovery
+from tbgui.gui.shell.catalogue import distinct
 from tbgui.gui.shell.dialogs import FileKind
 from tbgui.i18n import tr
 from tbgui.model.library import builtin, builtin_ids
@@ -86,7 +87,7 @@ class ProjectFiles(QObject):
             notices: list[Notice] = []
             project = open_source(paths[0].absolute(), notices.append)
             if paths[0].suffix.lower() != PROJECT:
-                self._document.switch_model(project.base, fresh=True)
+                self._document.switch_model(distinct(project.base, paths[0]), fresh=True)
                 self._remember(paths[0])
             elif self.may_discard():
                 # Read again, since the answer may have saved to this very file.

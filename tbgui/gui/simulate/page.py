@@ -39,6 +39,7 @@ class SimulatePage(Page):
         self.controls = Controls([control for each in self.additions if (control := each.control())])
         self.controls.changed.connect(self.redraw)
         self._views = QStackedWidget()
+        self._views.setMinimumSize(300, 200)  # a banner or a lesson squeezes the charts, and not the screen
         self._views.addWidget(self.charts)
         self._views.addWidget(self.numbers)
         self._pin = QAction(tr("&Pin this run"), self, shortcut=QKeySequence("Ctrl+K"))
@@ -65,10 +66,12 @@ class SimulatePage(Page):
     def redraw(self) -> None:
         if (run := self._drawn) is None:
             return
-        self.controls.suit(run)
+        self.controls.follow(run.model)
+        charts = self._charts(run)
+        self.controls.suit(run, charts)
         self.headlines.set_headlines(Headlines((*self._added_headlines(), *run_headlines(run).items)))
         if self.controls.form == CHARTS:
-            charts = self._charts(run)
+            charts = [chart for chart in charts if self.controls.alone in ("", chart.name)]
             self.charts.set_charts(charts, 3 if len(charts) > 4 else 2 if len(charts) > 2 else 1)
         else:
             self.numbers.set_exhibit(
