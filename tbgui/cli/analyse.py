@@ -109,7 +109,8 @@ def _choices(arguments: argparse.Namespace, model: Model) -> Choices:
                 unit = model.unit(branch) if branch and key != "time" else ""
                 chosen[key] = units.parse_value(text, unit, model.time_unit)
     raise_any(notices)
-    return Choices(**chosen | {"branch": branch} | ({"height": ""} if everyone else {}))
+    chosen |= {"branch": branch} | ({"height": ""} if everyone else {})
+    return Choices(**chosen)
 
 
 def _one_of(model: Model, text: str, allowed: list[str]) -> str:

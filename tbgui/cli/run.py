@@ -8,7 +8,7 @@ from tbgui.cli.source import add_source, open_project
 from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.csv_file import csv_bytes
 from tbgui.exhibits.fit_tables import assumption_sentences
-from tbgui.exhibits.reproduction import r0_headline, r0_sentences, reproduction_blocks
+from tbgui.exhibits.reproduction import RunNumbers, r0_sentences
 from tbgui.exhibits.run_charts import DETAIL, has_years
 from tbgui.exhibits.run_report import run_report, run_workbook
 from tbgui.exhibits.run_summary import run_findings
@@ -51,11 +51,9 @@ def run(arguments: argparse.Namespace) -> None:
         return "\n".join([project.model.title, *(f"  {line}" for line in lines)])
 
     def report() -> bytes:
-        found = reproduction(solved.model)
-        headlines = [r0_headline(found)] if solved.model.infected else []
-        return pdf_of(
-            run_report(project, solved, paper(arguments), reproduction_blocks(solved, found), headlines)
-        )
+        numbers = RunNumbers.of(solved) if solved.model.infected else None
+        extra, headlines = (numbers.blocks(), [numbers.headline]) if numbers else ((), [])
+        return pdf_of(run_report(project, solved, paper(arguments), extra, headlines))
 
     deliver(
         (arguments.csv, lambda: csv_bytes(time_course_table(solved), arguments.excel)),

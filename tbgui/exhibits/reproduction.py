@@ -1,12 +1,12 @@
 """R₀ in a figure and in words, and the effective reproduction number over a run."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tbgui.analysis.effective import effective_reproduction
 from tbgui.analysis.next_generation import KNIFE_EDGE
-from tbgui.analysis.reproduction import Reproduction
+from tbgui.analysis.reproduction import Reproduction, reproduction
 from tbgui.exhibits.caveats import face_note
 from tbgui.exhibits.chart import Axis, Chart, Line, Marker
 from tbgui.exhibits.document import Block, Headline, Paragraph, Section
@@ -14,6 +14,7 @@ from tbgui.exhibits.run_charts import change_markers, time_axis
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.numerals import format_number, format_percent, format_time
+from tbgui.problems import Notice
 from tbgui.simulation.run import Run
 
 
@@ -102,20 +103,46 @@ def effective_chart(run: Run) -> Chart:
     )
 
 
-def reproduction_blocks(run: Run, found: Reproduction) -> tuple[Block, ...]:
-    """The section of a run's report. A model with nothing marked infected has none."""
-    if not run.model.infected:
-        return ()
-    blocks: list[Block] = [Paragraph(" ".join(r0_sentences(run.model, found)))]
-    if has_effective_number(found):
-        meaning = tr(
-            "The effective reproduction number allows for the people who are already infected or protected "
-            "at each moment. Infection grows while it stays above 1, and wanes while it stays below."
+@dataclass(frozen=True, eq=False)
+class RunNumbers:
+    """R₀ beside a run, for the Simulate page and the run's report."""
+
+    run: Run
+    found: Reproduction
+    chart: Chart | None = None
+
+    @staticmethod
+    def of(run: Run, *, with_chart: bool = False) -> "RunNumbers":
+        numbers = RunNumbers(run, reproduction(run.model))
+        return (
+            replace(numbers, chart=effective_chart(run)) if with_chart and numbers.has_effective else numbers
         )
-        blocks.insert(0, replace(effective_chart(run), caption=meaning))
-    return (Section(tr("Reproduction numbers"), tuple(blocks), name="reproduction"),)
 
+    @property
+    def headline(self) -> Headline:
+        return r0_headline(self.found)
 
-def has_effective_number(found: Reproduction) -> bool:
-    """It needs no disease-free state, but it does need flows that are rightly marked."""
-    return found.r0 is not None or found.reasons["r0"].code == "no-disease-free-state"
+    @property
+    def has_effective(self) -> bool:
+        """It needs no disease-free state, but it does need flows that are rightly marked."""
+        return self.found.r0 is not None or self.found.reasons["r0"].code == "no-disease-free-state"
+
+    @property
+    def notices(self) -> list[Notice]:
+        """Only faults in the marks. Why a sound model has no R₀ is for the analysis to explain."""
+        wrong = [
+            notice
+            for key, notice in self.found.reasons.items()
+            if (key, notice.code) == ("r0", "wrongly-marked")
+        ]
+        return [*wrong, *self.found.warnings]
+
+    def blocks(self) -> tuple[Block, ...]:
+        blocks: list[Block] = [Paragraph(" ".join(r0_sentences(self.run.model, self.found)))]
+        if self.has_effective:
+            meaning = tr(
+                "The effective reproduction number allows for the people who are already infected or "
+                "protected. Infection grows while it stays above 1, and wanes while it stays below."
+            )
+            blocks.insert(0, replace(self.chart or effective_chart(self.run), caption=meaning))
+        return (Section(tr("Reproduction numbers"), tuple(blocks), name="reproduction"),)

@@ -1,20 +1,13 @@
-"""R₀ and the effective reproduction number on the Simulate page."""
+"""R₀ and the effective reproduction number on the Simulate page. The first plot waits for neither."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from tbgui.analysis.reproduction import Reproduction, reproduction
 from tbgui.exhibits.chart import Chart
 from tbgui.exhibits.document import Block, Headline
-from tbgui.exhibits.reproduction import (
-    effective_chart,
-    has_effective_number,
-    r0_headline,
-    reproduction_blocks,
-)
 from tbgui.exhibits.run_charts import RunView
 from tbgui.gui.simulate.addition import Addition
 from tbgui.gui.widgets.text import tooltip
@@ -23,20 +16,22 @@ from tbgui.problems import Notice
 from tbgui.project.project import Project
 from tbgui.simulation.run import Run
 
+if TYPE_CHECKING:
+    from tbgui.exhibits.reproduction import RunNumbers
 
-@dataclass(frozen=True)
-class _Numbers:
-    found: Reproduction
-    chart: Chart | None
+# With more compartments than this, R₀ takes long enough to hold up the charts, and so follows them.
+MOST_QUICK = 30
 
 
-def _work(with_chart: bool, run: Run) -> _Numbers:
-    found = reproduction(run.model)
-    return _Numbers(found, effective_chart(run) if with_chart and has_effective_number(found) else None)
+def _work(with_chart: bool, run: Run) -> "RunNumbers":
+    from tbgui.exhibits.reproduction import RunNumbers
+
+    return RunNumbers.of(run, with_chart=with_chart)
 
 
 class ReproductionNumbers(Addition):
-    result: _Numbers | None
+    result: "RunNumbers | None"
+    _asked: Run | None = None
 
     def control(self) -> QWidget:
         self._wanted = QCheckBox(tr("Effective R"))
@@ -45,22 +40,35 @@ class ReproductionNumbers(Addition):
         return self._wanted
 
     def quick_work(self, project: Project) -> Callable[[Run], object] | None:
-        return partial(_work, self._wanted.isChecked()) if project.model.infected else None
+        model = project.model
+        quick = self.page.solved and model.infected and len(model.compartments) <= MOST_QUICK
+        return partial(_work, self._wanted.isChecked()) if quick else None
 
     def headlines(self) -> Sequence[Headline]:
-        return [r0_headline(self.result.found)] if self.result else []
+        self._wanted.setEnabled(
+            self.result.has_effective if self.result else bool(self.page.project.model.infected)
+        )
+        if self.result:
+            return [self.result.headline]
+        run = self.page.solved
+        if not (run.model if run else self.page.project.model).infected:
+            return []
+        if run and run is not self._asked:
+            self._asked = run
+            work = partial(_work, self._wanted.isChecked(), run)
+            self.page.run("r0", work, partial(self._arrive, run), on_error=self.page.shell.messages.error)
+        return [Headline(tr("Reproduction number R₀"), "…", " ", "muted")]
+
+    def _arrive(self, run: Run, numbers: "RunNumbers") -> None:
+        if run is self.page.solved:
+            self.result = numbers
+            self.page.redraw()
 
     def charts(self, charts: Sequence[Chart], run: Run, view: RunView) -> Sequence[Chart]:
-        self._wanted.setEnabled(self.result is not None and has_effective_number(self.result.found))
         return [*charts, self.result.chart] if self.result and self.result.chart else charts
 
     def notices(self) -> Sequence[Notice]:
-        """Only faults in the marks. That a sound model has no R₀ is for the Analyse page to explain."""
-        if self.result is None:
-            return []
-        found = self.result.found
-        return [*(n for n in [found.reasons.get("r0")] if n and n.code == "wrongly-marked"), *found.warnings]
+        return self.result.notices if self.result else ()
 
     def blocks(self) -> Sequence[Block]:
-        run = self.page.solved
-        return reproduction_blocks(run, self.result.found) if run and self.result else ()
+        return self.result.blocks() if self.result else ()
