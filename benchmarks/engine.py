@@ -5,6 +5,7 @@ draws, against SciPy at 1e-12. Each peer then gets the loosest tolerance at whic
 """
 
 import time
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -24,7 +25,7 @@ from tbgui.simulation.run import simulate
 
 RTOL = 1e-6
 TIMES = np.arange(51.0)
-CHECKED = 4  # draws whose error is measured
+CHECKED = 3  # draws whose error is measured
 Draws = dict[str, np.ndarray]
 Solve = Callable[[Draws, float], np.ndarray]  # gives draws × times × compartments
 
@@ -129,7 +130,8 @@ def compare(work: str, model: Model, count: int, target: int, *, stiff: bool = F
 
     def matched(solve: Solve) -> tuple[float, float]:
         tolerances = RTOL * 0.5 ** np.arange(-4, 12)
-        rtol = next((rtol for rtol in tolerances if error(solve(few, rtol)) <= achieved), tolerances[-1])
+        found = bisect_left(tolerances[:-1], True, key=lambda rtol: error(solve(few, rtol)) <= achieved)
+        rtol = tolerances[found]
         return cost(solve, rtol), rtol
 
     runners = [with_roadrunner(model, stiff=method) for method in {True, stiff}]

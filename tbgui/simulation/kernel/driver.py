@@ -101,7 +101,9 @@ def _solve(kernel: Kernel, batch: Batch, threads: int, progress: Progress, *, gi
         constants[setting.positions[name]] = value
     varied, stored = array("q", [setting.positions[name] for name in batch.varied]), array("q", batch.stored)
     restarts = array("d", [*sorted(filter(math.isfinite, batch.restarts)), math.inf])
-    rtol = max(batch.rtol * (_ROUGH_SHARE if program.rough else _SMOOTH_SHARE), 1e-14)
+    # The kernel adds up the squares of the compartments' errors, which is too strict where there are many.
+    allowance = min(math.sqrt(max(program.states / 5, 1)), 4)
+    rtol = max(allowance * batch.rtol * (_ROUGH_SHARE if program.rough else _SMOOTH_SHARE), 1e-14)
     job = JobRecord(
         program=ctypes.addressof(record),
         constants=_address(constants),

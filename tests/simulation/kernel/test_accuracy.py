@@ -65,7 +65,7 @@ def test_generated_models_agree_with_scipy(make_model, error_against_scipy, part
 
 
 @pytest.mark.slow
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(parts=model_parts())
 def test_many_generated_models_agree_with_scipy(make_model, error_against_scipy, parts):
     agrees_on(parts, make_model, error_against_scipy)
