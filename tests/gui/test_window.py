@@ -174,8 +174,8 @@ def problems_in_view(window):
         text = widget.text() if isinstance(widget, QAbstractButton | QLabel) else ""
         own = type(widget.parent()).__name__ not in ("QTabBar", "QSpinBox", "QDoubleSpinBox", "QComboBox")
         if own and widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy():
-            named = widget.parent() if isinstance(widget.parent(), QTabWidget) else widget
-            if not (named.accessibleName() or text):
+            holder = widget.parent().accessibleName() if isinstance(widget.parent(), QTabWidget) else ""
+            if not (widget.accessibleName() or holder or text):
                 yield f"{widget} in {widget.parent()} has no name"
         elif own and isinstance(widget, QAbstractButton) and text and not widget.autoExclusive():
             yield f"{text} is out of the keyboard's reach"
