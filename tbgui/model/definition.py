@@ -8,6 +8,7 @@ from typing import Literal
 from tbgui.i18n import mark, model_text, tr
 from tbgui.model import symbols, units
 from tbgui.model.calibration import Calibration
+from tbgui.model.claims import Claim
 from tbgui.model.formula import Formula
 from tbgui.model.interventions import Intervention
 from tbgui.model.parts import (
@@ -64,6 +65,7 @@ class Model:
     presets: dict[str, Preset] = field(default_factory=dict)
     calibration: Calibration = field(default_factory=Calibration)
     interventions: dict[str, Intervention] = field(default_factory=dict)
+    claims: tuple[Claim, ...] = ()
 
     @cached_property
     def all_flows(self) -> tuple[Flow, ...]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from tbgui.model.claims import Claim, result_names
 from tbgui.model.definition import POPULATION, TIME, Model, clock_name
 from tbgui.model.formula import KEYWORDS, Formula
 from tbgui.model.interventions import ADDED, COVERAGE, EFFECT, EXTRA, PRESENT, Intervention
@@ -45,6 +46,7 @@ def renamed(model: Model, names: Mapping[str, str]) -> Model:
     trees: dict[str, Tree] = {old: Name(name) for old, name in names.items()}
     clock = clock_name({new(name) for name in declared_names(model) if model.defines(name)}.__contains__)
     plans = {key: _in_intervention(plan, names) for key, plan in model.interventions.items()}
+    claims = tuple(_in_claim(claim, model, names, clock) for claim in model.claims)
     model = _in_formulas(model, trees | ({model.clock: Name(clock)} if clock != model.clock else {}))
     return replace(
         model,
@@ -61,6 +63,7 @@ def renamed(model: Model, names: Mapping[str, str]) -> Model:
             label: replace(preset, values=keyed(preset.values)) for label, preset in model.presets.items()
         },
         interventions=plans,
+        claims=claims,
         reported=tuple(map(new, model.reported)),
         calibration=replace(
             calibration := model.calibration,
@@ -83,6 +86,31 @@ def _in_intervention(plan: Intervention, names: Mapping[str, str]) -> Interventi
     effect = replace(plan.effect, parameter=names.get(plan.effect.parameter, plan.effect.parameter))
     return replace(
         plan, effect=effect, sets={names.get(name, name): value for name, value in plan.sets.items()}
+    )
+
+
+def _in_claim(claim: Claim, model: Model, names: Mapping[str, str], clock: str) -> Claim:
+    """Results such as `d_S` follow too, and the claim's own names make way for new ones."""
+    states = list(dict.fromkeys([*model.compartments, POPULATION]))
+    taken = {names.get(name, name) for name in declared_names(model) if model.defines(name)}
+    before = result_names(states, model.defines)
+    after = result_names([names.get(name, name) for name in states], taken.__contains__)
+    spelt = {**names, model.clock: clock, **dict(zip(before.values(), after.values(), strict=False))}
+    own = [*claim.define, *(name for name in claim.box if name not in model.compartments)]
+    taken |= {*after.values(), clock, POPULATION}
+    spelt |= {name: fresh_name(name, taken) for name in own}
+    claim = _in_formulas(claim, {old: Name(new) for old, new in spelt.items() if old != new})
+
+    def keyed(table: Mapping[str, Any], spelling: Mapping[str, str]) -> dict[str, Any]:
+        return {spelling.get(name, name): item for name, item in table.items()}
+
+    return replace(
+        claim,
+        define=keyed(claim.define, spelt),
+        box=keyed(claim.box, spelt),
+        vary=tuple(names.get(name, name) for name in claim.vary),
+        values=keyed(claim.values, names),
+        cases=tuple(keyed(case, names) for case in claim.cases),
     )
 
 

@@ -11,6 +11,7 @@ from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.model.calibration_checks import check_calibration
 from tbgui.model.changes import check_changes
+from tbgui.model.claims import check_claims
 from tbgui.model.definition import PER_100K, POPULATION, Model
 from tbgui.model.formula import Formula, Scalar, is_name
 from tbgui.model.intervention_checks import check_interventions
@@ -226,6 +227,10 @@ def _formulas(model: Model) -> Iterator[Notice]:
         yield from check_uses(key, scalar, model, allowed)
 
 
+def _claims(model: Model) -> Iterator[Notice]:
+    return check_claims(model.claims)
+
+
 _CHECKS = (
     _declarations,
     _values,
@@ -236,4 +241,5 @@ _CHECKS = (
     check_changes,
     check_calibration,
     check_interventions,
+    _claims,
 )

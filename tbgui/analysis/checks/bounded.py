@@ -67,7 +67,7 @@ def _envelope(domain: Domain, change: Polynomial, box: Box, present: np.ndarray)
 
 
 def bounded(domain: Domain, progress: Progress = SILENT) -> tuple[Finding, float | None]:
-    """With the least number that is proved to hold the population once it is there, if there is one."""
+    """With the least size that the population is proved never to pass from below, if there is one."""
     with suppress(TooLarge):
         change = domain.expander.expand(balance_node(domain))
         start = float(domain.start[domain.counted].sum())
@@ -90,7 +90,8 @@ def bounded(domain: Domain, progress: Progress = SILENT) -> tuple[Finding, float
 def _ceiling(limit: float, start: float) -> str:
     if not limit:
         return tr(
-            "While no compartment is negative, the flows never add to the population, which starts at {size}.",
+            "While no compartment is negative, the flows never add to the population, which starts "
+            "at {size}.",
             size=figure(start),
         )
     return tr(
@@ -129,12 +130,14 @@ def _endless_growth(domain: Domain, change: Polynomial) -> Finding | None:
         flow = model.all_flows[places[int(np.argmax(np.abs(rates[:, 0])))]]
         words = {"flow": describe_flow(flow), "point": listed(model, point)}
         reason = tr(
-            "The flow {flow} brings more people than leave, so the population grows without limit from {point}.",
+            "The flow {flow} brings more people than leave, so the population grows without limit "
+            "from {point}.",
             **words,
         )
         if empty.any():
             reason = tr(
-                "With nobody infected, the flow {flow} brings more people than leave, so the population grows "
+                "With nobody infected, the flow {flow} brings more people than leave, so the "
+                "population grows "
                 "without limit from {point}.",
                 **words,
             )

@@ -1,4 +1,4 @@
-"""The model at one set of values, with the results that claims speak of, each worked out when first needed."""
+"""The model at one set of values, with the results that claims speak of, worked out when first needed."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -107,7 +107,7 @@ class Cases:
         return self._known[key]
 
     def around(self, values: Mapping[str, float], count: int) -> list[dict[str, float]]:
-        """Other values of every parameter, within a factor of 4 and within its unit; the same on every call."""
+        """Other values of every parameter, within a factor of 4 and within its unit. They are seeded."""
         random, draws = np.random.default_rng(0), []
         for _ in range(count if len(self.model.compartments) <= 30 else 3):
             draw = dict(values)

@@ -148,7 +148,8 @@ def _property(bench: Bench, index: int, model: Model) -> Outcome:
             (limit,) = bench.values(bench.printed, case)
             if ceiling is None or ceiling > limit * (1 + 1e-12):
                 reason = tr(
-                    "No state with that many people was found in which the population grows. This is not a proof."
+                    "No state with that many people was found in which the population grows. This is "
+                    "not a proof."
                 )
                 unproved = Finding("holds", "sampled", reason) if finding.verdict == "holds" else finding
                 finding = leaves_region(domain, limit) or unproved

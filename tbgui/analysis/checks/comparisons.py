@@ -161,7 +161,8 @@ def trend(bench: Bench) -> Outcome:
     heights = {case: each for step in moved[: len(claim.vary) or None] for case, each in step.items()}
     if claim.vary:
         reason = tr(
-            "It moves that way each of the {count} times that one of these was raised: {names}. This is not a proof.",
+            "It moves that way each of the {count} times that one of these was raised: {names}. This "
+            "is not a proof.",
             count=len(moved),
             names=", ".join(map(bench.model.symbol, claim.vary)),
         )

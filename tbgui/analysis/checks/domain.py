@@ -92,7 +92,7 @@ class Domain:
 
     @cached_property
     def samples(self) -> tuple[np.ndarray, np.ndarray]:
-        """States and their times, the same on every call: the start, then about its size, then far from it."""
+        """Seeded states and their times: the start, then about its size, then far from it."""
         random, rows = np.random.default_rng(0), len(self.states)
         count = int(np.clip(400_000 // rows, 1024, 4096))
         far = np.linspace(0, 1, count) ** 3

@@ -44,7 +44,8 @@ def non_negative(domain: Domain, progress: Progress = SILENT) -> Finding:
         return Finding("unverifiable", "sampled", reason)
     if doubtful:
         reason = tr(
-            "No state was found, among {count} tried, in which {names} would fall below zero. This is not a proof.",
+            "No state was found, among {count} tried, in which {names} would fall below zero. This "
+            "is not a proof.",
             count=figure(len(domain.samples[1])),
             names=shorten(", ".join(dict.fromkeys(doubtful))),
         )

@@ -74,7 +74,8 @@ def picard(domain: Domain, radius: float | None = None, *, non_negative: bool = 
     interval, reason, span = None, "", domain.model.span
     if bound is None or lipschitz is None:
         reason = tr(
-            "No constant was proved, because a switch turns, or a root or divisor may reach zero, inside this "
+            "No constant was proved, because a switch turns, or a root or divisor may reach zero, "
+            "inside this "
             "box. A smaller box may leave that out."
         )
     else:

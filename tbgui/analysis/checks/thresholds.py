@@ -63,7 +63,8 @@ def threshold(bench: Bench) -> Outcome:
         if (value > 1) == (growth > 0):
             continue
         reason = tr(
-            "The formula is {value}, which is below 1, yet the disease-free state has the positive eigenvalue {growth}.",
+            "The formula is {value}, which is below 1, yet the disease-free state has the positive "
+            "eigenvalue {growth}.",
             value=figure(value),
             growth=figure(growth),
         )
@@ -130,7 +131,8 @@ def dies_out(bench: Bench) -> Outcome:
     if not count:
         raise Untestable(tr("No values were found that put the formula below 1. State them as a case."))
     reason = tr(
-        "In all {count} cases tried with the formula below 1, the disease cannot invade and has no equilibrium. "
+        "In all {count} cases tried with the formula below 1, the disease cannot invade and has no "
+        "equilibrium. "
         "This is not a proof.",
         count=count,
     )

@@ -90,7 +90,8 @@ def unique(domain: Domain, progress: Progress = SILENT) -> Finding:
         return Finding("fails", "sampled", reason, flow.rate.text, point)
     if not guards(domain.tape, flows, domain.box()):
         reason = tr(
-            "Every rate is locally Lipschitz in the compartments, so by Picard's theorem exactly one solution "
+            "Every rate is locally Lipschitz in the compartments, so by Picard's theorem exactly one "
+            "solution "
             "leaves each starting state."
         )
         return Finding("holds", "proved", reason)
@@ -125,7 +126,8 @@ def unique(domain: Domain, progress: Progress = SILENT) -> Finding:
         return Finding("unverifiable", "sampled", reason)
     flow = model.all_flows[_flows_using(domain, distinct[0].test, distinct[0].node)[0]]
     reason = tr(
-        "The flow {flow} has a switch, a root or a logarithm, but no state was found at which a rate jumps or "
+        "The flow {flow} has a switch, a root or a logarithm, but no state was found at which a rate "
+        "jumps or "
         "is infinitely steep. This is not a proof.",
         flow=describe_flow(flow),
     )
@@ -221,7 +223,8 @@ def _fault(domain: Domain, guard: Guard, place: int, state: np.ndarray, time: fl
         )
     else:
         reason = tr(
-            "The flow {flow} is infinitely steep at {point}. It is not Lipschitz there, so a solution need not "
+            "The flow {flow} is infinitely steep at {point}. It is not Lipschitz there, so a "
+            "solution need not "
             "be unique.",
             **words,
         )
