@@ -22,7 +22,7 @@ from tbgui.progress import Progress
 Outcomes = Callable[[np.ndarray], np.ndarray]
 
 _FREEDOM = 8.0  # of the Student t that the Crank–Nicolson step leaves unchanged
-_LONGEST_PATH, _LEAPS = 2.2, 12
+_LONGEST_PATH, _MOST_LEAPS = 2.2, 12
 _FARTHEST = 100.0
 _WARM_UP = (50, 40, 70, 120, 20)  # steps between one learning of the posterior's shape and the next
 _GOOD_R_HAT = 1.04
@@ -86,11 +86,12 @@ class _Walk:
 
     def _hamiltonian(self, emulator: Emulator) -> float:
         here = (self.points - self._centre) @ self._inverse
+        leaps = min(4 + here.shape[1], _MOST_LEAPS)
         # Paths of many lengths, so that a chain in a tight corner still gets out.
-        leap = self._path / _LEAPS * self._rng.uniform(0.15, 1, (len(here), 1))
+        leap = self._path / leaps * self._rng.uniform(0.15, 1, (len(here), 1))
         push = self._rng.standard_normal(here.shape)
         momentum = push + leap / 2 * emulator.gradient(here)
-        for left in reversed(range(_LEAPS)):
+        for left in reversed(range(leaps)):
             here = here + leap * momentum
             momentum = momentum + (leap if left else leap / 2) * emulator.gradient(here)
         return self._offer(here, self._evaluate(here), cost(push) - cost(momentum))
@@ -152,7 +153,8 @@ def sample(
     count, size = starts.shape
     walk.recall_strays()
     walk.reshape(walk.points, covariance, size / (size + count / 2))
-    for index, length in enumerate(_WARM_UP):
+    windows = [math.ceil(length * min(0.3 + size / 15, 1)) for length in _WARM_UP]
+    for index, length in enumerate(windows):
         seen = []
         for step in range(length):
             progress.report(0.3 * (index + step / length) / len(_WARM_UP), text)
