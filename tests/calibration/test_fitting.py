@@ -6,6 +6,7 @@ import pytest
 from tbgui.calibration.data import PlaceData, Series
 from tbgui.calibration.fitting import back_tested, fit
 from tbgui.calibration.settings import FitSettings
+from tbgui.calibration.targets import series_named
 from tbgui.model.distributions import Distribution
 from tbgui.model.library import builtin, builtin_ids
 from tbgui.problems import Problem
@@ -183,12 +184,12 @@ def test_a_fit_can_be_cancelled_while_it_samples(latent, data_of):
 @pytest.mark.parametrize("identifier", builtin_ids())
 def test_every_built_in_model_fits_with_no_settings(example, national_fit, identifier):
     result = national_fit if identifier == "national" else best(builtin(identifier), example)
-    yearly, population = simulate(result.model).yearly, example.get("population")
+    yearly = simulate(result.model).yearly
     assert result.converged and yearly["year"][[0, -1]].tolist() == [2000, 2035]
-    assert yearly["population"][0] == pytest.approx(population.values[0], rel=0.1)
-    assert yearly["incidence_per_100k"][12] == pytest.approx(
-        example.get("incidence_per_100k").values[12], rel=0.4
-    )
+    for name, most in (("population", 0.02), ("notifications_per_100k", 0.1)):
+        error = np.median(np.abs(yearly[name][:25] / series_named(example, name).values - 1))
+        flagged = any(f.series == name and f.kind == "large-errors" for f in result.findings)
+        assert (error > most) == flagged and not (flagged and identifier == "national")
 
 
 @pytest.mark.slow

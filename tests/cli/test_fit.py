@@ -22,7 +22,8 @@ outputs.notifications = "r * I"
 def files(tmp_path):
     (tmp_path / "m.toml").write_text(MODEL)
     rows = (
-        f"X,notifications,{year},{1e6 * np.exp(-0.2 * year) * (1 - np.exp(-0.2))},," for year in range(12)
+        f"Kano,notifications,{year},{1e6 * np.exp(-0.2 * year) * (1 - np.exp(-0.2)):.0f},,"
+        for year in range(12)
     )
     (tmp_path / "d.csv").write_text("\n".join(["place,indicator,year,value,low,high", *rows]))
     return tmp_path / "m.toml", "--data", tmp_path / "d.csv"

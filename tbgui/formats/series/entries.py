@@ -52,7 +52,7 @@ class Listing:
 
     @property
     def has_years(self) -> bool:
-        return any(period.year for period in self.periods)
+        return any(period.year is not None for period in self.periods)
 
     def labels(self) -> dict[str, list[tuple[Column, str]]]:
         """Each label, with the columns and the rows' labels that make it."""
@@ -113,7 +113,7 @@ class Listing:
 
 def _join(own: list[Period | None], heading: Period | None, fallback: int | None) -> Period | None:
     found = [period for period in (*own, heading) if period]
-    years = [period.year for period in found if period.year]
+    years = [period.year for period in found if period.year is not None]
     year = years[0] if years else fallback
     if year is None or (heading and heading.year not in (None, year)) or (own and not any(own)):
         return None
@@ -236,7 +236,7 @@ def _row_periods(
         period = reading.get(cell)
         if period is None and not is_blank(cell):
             return None
-        if period and period.year:
+        if period and period.year is not None:
             years[at] = period.year
         elif period and len(columns) == 1:
             period = period._replace(year=years[at])
@@ -320,6 +320,10 @@ def _placed(
     context = [layout.block.sheet.name, *layout.block.titles[::-1]]
     dated = [period.year for text in context if (period := split_period(text)[0]) and period.year]
     listing = Listing(layout, rows, names, {text: found[pair] for text, pair in headings.items()})
+    if 10 <= min((period.year for period in listing.periods if period.year is not None), default=0) < 100:
+        message = tr("The years were read as a count from a model's start, and not as calendar years.")
+        hint = tr("Write calendar years with four digits.")
+        layout.notices.append(Notice("counted-years", message, hint, layout.block.sheet.title))
     if not dated or listing.has_years:
         return listing
     message = tr("The table gives no years, so its title's year, {year}, was used.", year=dated[0])

@@ -195,6 +195,10 @@ def periods_of(cells: Collection[Cell], unit: str, place: str) -> dict[Cell, Per
     if unit == "quarter" and all(period.number <= 4 for period in found.values()):  # 2020-3 is no March
         numbered = [cell for cell in found if re.fullmatch(r"\d{4}\W?0?\d", cell_text(cell))]
         found |= {cell: found[cell]._replace(parts=4) for cell in numbered}
+    if unit == "year" and not found:  # a model's own years: 0, 1, 2…
+        counted = {cell: re.fullmatch(r"(0|[1-9][0-9]{0,2})(\.0+)?", cell_text(cell)) for cell in cells}
+        if not any(re.fullmatch("0[0-9]", cell_text(cell)) for cell in cells):  # 05 is short for 2005
+            found = {cell: Period(int(match[1])) for cell, match in counted.items() if match}
     dates = _dates(cells, place)
     if unit and not found:
         serials = {cell: cell_text(cell) for cell in cells if re.fullmatch(r"[2-5][0-9]{4}", cell_text(cell))}

@@ -159,7 +159,7 @@ def _data_set(sheets: Sequence[Sheet], tables: Sequence[TableReading], choices: 
     last_year = max({reading.period.year or 0 for each in found.values() for reading in each}, default=0)
     # Publishers list years that they have no figures for, and nobody need be told of those.
     listed = {
-        table: {period.year for period in table.listing.periods if period.year}
+        table: {period.year for period in table.listing.periods if period.year is not None}
         if table.listing and not table.layout.publisher
         else set()
         for table in good
