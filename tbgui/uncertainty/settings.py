@@ -10,10 +10,14 @@ Sampler = Literal["latin", "sobol"]
 
 @dataclass(frozen=True)
 class Varied:
-    """With a `centre`, the value it was set about, the distribution follows the slider in proportion."""
+    """With a `centre`, the value it was set about, the distribution follows the slider in proportion.
+
+    A fit's draws take the place of a distribution, unless it was given `over_fit`.
+    """
 
     distribution: Distribution
     centre: float | None = None
+    over_fit: bool = False
 
 
 @dataclass(frozen=True)
@@ -22,3 +26,4 @@ class UncertaintySettings:
     sampler: Sampler = "latin"
     draws: int = 1000
     seed: int = 1
+    output: str = ""  # the result that is studied, as `--output` takes it

@@ -1,0 +1,1 @@
+"""What is shown of uncertainty: distributions, bands, indices and sweeps."""
