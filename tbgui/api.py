@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from tbgui.analysis.study import Analysis
     from tbgui.calibration.result import Fit
     from tbgui.planning.results import Results
+    from tbgui.uncertainty.bands import Bands
+    from tbgui.uncertainty.prcc import Prcc
+    from tbgui.uncertainty.sobol import Sobol
 
 __all__ = [
     "Failure",
@@ -32,6 +35,7 @@ __all__ = [
     "read_data",
     "simulate",
     "simulate_many",
+    "vary",
 ]
 
 
@@ -81,6 +85,31 @@ def simulate_many(
     return many.simulate_many(
         model.with_span(start, end, step), values, rtol=rtol, threads=threads, keep=keep, yearly=False
     )
+
+
+def vary(
+    source: "Model | Fit | str | os.PathLike[str]",
+    vary: Mapping[str, str] | None = None,
+    output: str = "r0",
+    method: str = "bands",
+    *,
+    draws: int | None = None,
+    seed: int | None = None,
+    sampler: str | None = None,
+    start: float | None = None,
+    end: float | None = None,
+    step: float | None = None,
+) -> "Bands | Prcc | Sobol":
+    """Bands, PRCC or Sobol indices, as `tbgui vary` gives them. `vary` is as `{"k": "uniform(1, 2)"}`.
+
+    A fit brings its posterior, and a project file its own distributions, draws and seed too.
+    """
+    from tbgui.project import planning, uncertainty
+    from tbgui.uncertainty.methods import study
+
+    project = uncertainty.with_typed(planning.project_of(source).with_span(start, end, step), vary or {})
+    inputs = uncertainty.inputs_of(uncertainty.with_sampling(project, draws, seed, sampler))
+    return study(inputs, output, method, project.fit_warnings)
 
 
 def compare(

@@ -9,7 +9,7 @@ from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.csv_file import csv_bytes
 from tbgui.exhibits.fit_tables import assumption_sentences
 from tbgui.exhibits.reproduction import RunNumbers, r0_sentences
-from tbgui.exhibits.run_charts import DETAIL, has_years
+from tbgui.exhibits.run_charts import DETAIL, has_years, run_charts
 from tbgui.exhibits.run_report import run_report, run_workbook
 from tbgui.exhibits.run_summary import run_findings
 from tbgui.exhibits.run_tables import time_course_table, yearly_table
@@ -51,9 +51,14 @@ def run(arguments: argparse.Namespace) -> None:
         return "\n".join([project.model.title, *(f"  {line}" for line in lines)])
 
     def report() -> bytes:
+        from tbgui.exhibits.uncertainty.run_bands import for_a_report
+
         numbers = RunNumbers.of(solved) if solved.model.infected else None
         extra, headlines = (numbers.blocks(), [numbers.headline]) if numbers else ((), [])
-        return pdf_of(run_report(project, solved, paper(arguments), extra, headlines))
+        charts, of_bands, notices = for_a_report(project, run_charts(solved, project.pins))
+        warn_all(notices)
+        blocks = (*extra, *of_bands)
+        return pdf_of(run_report(project, solved, paper(arguments), blocks, headlines, charts=charts))
 
     deliver(
         (arguments.csv, lambda: csv_bytes(time_course_table(solved), arguments.excel)),

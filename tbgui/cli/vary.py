@@ -32,9 +32,10 @@ from tbgui.progress import Progress
 from tbgui.project import uncertainty
 from tbgui.project.archive import project_to_bytes
 from tbgui.project.project import Project
-from tbgui.uncertainty.bands import Bands, bands
+from tbgui.uncertainty import methods
+from tbgui.uncertainty.bands import Bands
 from tbgui.uncertainty.outcomes import Study
-from tbgui.uncertainty.prcc import Prcc, prcc, sample
+from tbgui.uncertainty.prcc import Prcc, sample
 from tbgui.uncertainty.quantities import Quantity, parse_quantity
 from tbgui.uncertainty.settings import Sampler
 from tbgui.uncertainty.sobol import Sobol
@@ -44,10 +45,16 @@ from tbgui.uncertainty.sweeps import Range, Sweep
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source(parser)
     add = parser.add_argument
-    add("--vary", metavar="NAME=DIST", action="append", default=[], help=tr("a distribution, such as k=uniform(1,2)"))
+    add(
+        "--vary",
+        metavar="NAME=DIST",
+        action="append",
+        default=[],
+        help=tr("a distribution, such as k=uniform(1,2)"),
+    )
     add("--vary-all", action="store_true", help=tr("vary every other value by a fifth either way"))
     add("--output", metavar="WHAT", help=tr("r0, a compartment or a yearly column; I@20 is I at time 20"))
-    add("--method", choices=[*report.PARTS, "sweep"], default="bands", help=tr("what to work out"))
+    add("--method", choices=[*methods.METHODS, "sweep"], default="bands", help=tr("what to work out"))
     add("--sweep", metavar="NAME[=LOW..HIGH]", action="append", default=[], help=tr("a value to sweep"))
     add("--draws", metavar="N", type=int, help=tr("the number of draws; for sobol, the base sample"))
     add("--seed", metavar="N", type=int, help=tr("the seed of the draws"))
@@ -72,18 +79,24 @@ def run(arguments: argparse.Namespace) -> None:
     with progress_line() as progress:
         shown = cache(lambda: findings(progress))
         study: Study
-        if only_json and arguments.method == "bands":  # the exhibits would need further runs
-            study = bands(uncertainty.inputs_of(project), [quantity], progress)
-        elif only_json and arguments.method == "prcc":
-            study = prcc(uncertainty.inputs_of(project), quantity, progress)
+        if only_json and arguments.method in methods.METHODS:  # the exhibits would need further runs
+            study = methods.study(
+                uncertainty.inputs_of(project), quantity.text, arguments.method, (), progress
+            )
         else:
             study = shown().study
         drawn = sample(uncertainty.inputs_of(project), quantity, progress) if arguments.draws_csv else None
     warn_all((*study.warnings, *project.fit_warnings))
     deliver(
         (STANDARD_OUTPUT if arguments.json else None, lambda: json_bytes(_results(study))),
-        (arguments.pdf, lambda: pdf_of(report.uncertainty_report(project, quantity, [shown()], paper(arguments)))),
-        (arguments.xlsx, lambda: xlsx_of(report.uncertainty_report(project, quantity, [shown()], every_row=True))),
+        (
+            arguments.pdf,
+            lambda: pdf_of(report.uncertainty_report(project, quantity, [shown()], paper(arguments))),
+        ),
+        (
+            arguments.xlsx,
+            lambda: xlsx_of(report.uncertainty_report(project, quantity, [shown()], every_row=True)),
+        ),
         (arguments.csv, lambda: csv_bytes(shown().tables[0])),
         (arguments.draws_csv, lambda: csv_bytes(draws_table(drawn)) if drawn else b""),
         (arguments.save, lambda: project_to_bytes(project)),
@@ -103,10 +116,14 @@ def _as_asked(arguments: argparse.Namespace) -> tuple[Project, Quantity, list[Ra
         with blaming("--vary", text, notices):
             raise Problem(Notice("usage", tr("There is no “=” in this."), tr("Write it as k=uniform(1,2).")))
     with blaming("--vary", "", notices):
-        project = uncertainty.with_typed(project, (text.split("=", 1) for text in arguments.vary if "=" in text))
+        project = uncertainty.with_typed(
+            project, (text.split("=", 1) for text in arguments.vary if "=" in text)
+        )
     if arguments.output is not None:
         with blaming("--output", arguments.output, notices):
-            project = uncertainty.with_uncertainty(project, output=parse_quantity(arguments.output, project.model).text)
+            project = uncertainty.with_uncertainty(
+                project, output=parse_quantity(arguments.output, project.model).text
+            )
     elif project.uncertainty.output:
         parse_quantity(project.uncertainty.output, project.model)
     else:
@@ -126,11 +143,18 @@ def _range(text: str, model: Model) -> Range:
         return Range(name)
     if ends.count("..") != 1:
         raise Problem(Notice("usage", tr("This is not a range."), tr("Write it as k=1..2.")))
-    return Range(name, *(units.parse_value(end, model.unit(name), model.time_unit) for end in ends.split("..")))
+    return Range(
+        name, *(units.parse_value(end, model.unit(name), model.time_unit) for end in ends.split(".."))
+    )
 
 
 def _results(study: Study) -> dict[str, object]:
-    keys = {Bands: ("times", "quantiles"), Prcc: ("prcc",), Sobol: ("first", "total"), Sweep: ("axes", "results")}
+    keys = {
+        Bands: ("times", "quantiles"),
+        Prcc: ("prcc",),
+        Sobol: ("first", "total"),
+        Sweep: ("axes", "results"),
+    }
     return {key: getattr(study, key) for key in ("draws", "failed", *keys[type(study)])}
 
 
@@ -139,7 +163,10 @@ def _summary(shown: report.Findings) -> str:
     if isinstance(shown.lead, Paragraph):
         lines = [dated_label(study.model, study.quantity), shown.lead.text]
     else:
-        lines = [tr("{label}: {value}", label=each.label, value=f"{each.value} ({each.detail})") for each in shown.lead.items]
+        lines = [
+            tr("{label}: {value}", label=each.label, value=f"{each.value} ({each.detail})")
+            for each in shown.lead.items
+        ]
     table = thinned(table, 12) if shown.method in ("bands", "sweep") else table
     across = range(len(table.columns))
     rows = [[column.heading for column in table.columns]]

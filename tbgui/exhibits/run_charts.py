@@ -17,7 +17,7 @@ from tbgui.simulation.run import Run
 
 DETAIL = 200  # the intervals to ask of `simulate`, for smooth curves
 MOST_LINES = 16
-_FEWEST_YEARS = 4  # with fewer, outputs are drawn as they are at each instant
+FEWEST_YEARS = 4  # with fewer, outputs are drawn as they are at each instant
 _FIRST_OUTPUTS = ("incidence", "deaths", "prevalence", "notifications")
 _TIME_LABELS = {
     "year": mark("Year"),
@@ -39,6 +39,13 @@ class RunView:
     shares: bool = False  # numbers of people as shares of the population
     hidden: frozenset[str] = frozenset()  # compartments
     counts: bool = False  # yearly events as numbers, in place of rates per 100,000
+
+    def as_rate(self, model: Model, output: str) -> bool:
+        return (self.shares if model.is_stock(output) else not self.counts) and bool(model.counted)
+
+    def shown(self, model: Model, compartments: Sequence[str]) -> list[str]:
+        shares, parts = self.shares and bool(model.counted), model.compartments
+        return [own for own in compartments if own not in self.hidden and (parts[own].counted or not shares)]
 
 
 def time_axis(model: Model) -> Axis:
@@ -134,8 +141,8 @@ class _Charts:
 
     def output(self, name: str) -> Chart:
         model = self.run.model
-        stock, yearly = model.is_stock(name), has_years(self.run, _FEWEST_YEARS)
-        as_rate = (self.view.shares if stock else not self.view.counts) and bool(model.counted)
+        stock, yearly = model.is_stock(name), has_years(self.run, FEWEST_YEARS)
+        as_rate = self.view.as_rate(model, name)
 
         def curve(run: Run) -> tuple[Values, Values] | None:
             if name not in run.model.outputs:
@@ -170,8 +177,7 @@ class _Charts:
             self.view.shares and bool(model.counted),
             {n: i for i, n in enumerate(model.compartments)},
         )
-        parts, hidden = model.compartments, self.view.hidden
-        shown = [own for own in names if own not in hidden and (parts[own].counted or not shares)]
+        shown = self.view.shown(model, names)
         if (count := len(shown)) > MOST_LINES:
             peaks = np.abs(run.states).max(axis=0)
             shown = sorted(

@@ -43,14 +43,18 @@ def run_report(
     extra: Sequence[Block] = (),
     headlines: Sequence[Headline] = (),
     view: RunView | None = None,
+    charts: Sequence[Chart] = (),
 ) -> Report:
-    """`extra` blocks follow the first page, and `headlines` lead the run's own."""
-    model = run.model
+    """`extra` blocks follow the first page, and `headlines` lead the run's own.
+
+    `charts` begin with those of `run_charts`, perhaps with bands added, and take their place.
+    """
+    model, own = run.model, run_charts(run, project.pins, view)
     summary = (
         Headlines((*headlines, *run_headlines(run).items)),
         Bullets(run_findings(run)),
         Callout.of((*run.warnings, *project_caveats(project)), tr("Read these results with care")),
-        ChartGrid(run_charts(run, project.pins, view)),
+        ChartGrid(tuple(charts[: len(own)]) or own),
     )
     blocks: list[Block] = [Section("", summary, one_page=True, name="summary"), *extra]
     if project.fit:
@@ -85,18 +89,18 @@ def _numbers(run: Run) -> Section:
     )
     if len(yearly.columns) <= 10:  # a wider table is set in parts, which may separate the two
         yearly = replace(yearly, columns=tuple(short))
-    tables = [_thinned(yearly)] if has_years(run) else []
+    tables = [thinned(yearly)] if has_years(run) else []
     if not (tables and run.model.outputs) and len(run.model.compartments) <= _MOST_COMPARTMENTS:
-        tables.append(_thinned(time_course_table(run)))
+        tables.append(thinned(time_course_table(run)))
     return Section(tr("The numbers"), tuple(tables), name="numbers")
 
 
-def _thinned(table: Table) -> Table:
+def thinned(table: Table, most: int = _MOST_ROWS) -> Table:
     count = len(table.rows)
-    if count <= _MOST_ROWS:
+    if count <= most:
         return table
-    power = 10 ** math.floor(math.log10(count / _MOST_ROWS))
-    stride = next(lead * power for lead in (2, 5, 10) if count / (lead * power) <= _MOST_ROWS)
+    power = 10 ** math.floor(math.log10(count / most))
+    stride = next(lead * power for lead in (2, 5, 10) if count / (lead * power) <= most)
     chosen = np.union1d(np.arange(0, count, stride), [count - 1])
     shown = tr("One row in {stride} is shown, and the last. The CSV export has them all.", stride=stride)
     return replace(table, rows=np.asarray(table.rows)[chosen], caption=f"{table.caption} {shown}".strip())

@@ -34,6 +34,12 @@ def _analyse() -> type[Page]:
     return AnalysePage
 
 
+def _uncertainty() -> type[Page]:
+    from tbgui.gui.uncertainty.page import UncertaintyPage
+
+    return UncertaintyPage
+
+
 def _data() -> type[Page]:
     from tbgui.gui.data_fit.page import DataFitPage
 
@@ -66,6 +72,7 @@ def _offer_guide(shell: "Window") -> None:
 PAGES = (
     PageEntry("simulate", mark("Simulate"), _simulate, "simulate"),
     PageEntry("analyse", mark("Analyse"), _analyse, "analyse"),
+    PageEntry("uncertainty", mark("Uncertainty"), _uncertainty, "uncertainty"),
     PageEntry("data", mark("Data and fit"), _data, "data", EXTENSIONS),
     PageEntry("plan", mark("Plan"), _plan, "plan"),
 )  # fmt: skip

@@ -18,20 +18,14 @@ from tbgui.problems import Notice, Problem, raise_any
 from tbgui.progress import SILENT, Progress
 from tbgui.project.project import Project
 from tbgui.project.sources import Warn, open_source
-from tbgui.uncertainty.sampling import draw
+from tbgui.project.uncertainty import inputs_of
 
 
 def plan_draws(project: Project) -> dict[str, np.ndarray]:
     """The posterior, thinned evenly to the plan's draws, and the Uncertainty page's for any other value."""
-    posterior, count = project.posterior, project.plan.draws
-    if not count:
-        return {}
-    if posterior:
-        available = len(next(iter(posterior.values())))
-        count = min(count, available)
-        rows = np.arange(count) * available // count
-        posterior = {name: draws[rows] for name, draws in posterior.items()}
-    return draw(project.model, replace(project.uncertainty, draws=count)) | posterior
+    fitted = len(next(iter(project.fit.draws.values()), ())) if project.fit else 0
+    count = min(project.plan.draws, fitted or project.plan.draws)
+    return inputs_of(project, count).draw() if count else {}
 
 
 def compare_project(project: Project, progress: Progress = SILENT) -> Comparison:

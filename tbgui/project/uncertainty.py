@@ -6,12 +6,20 @@ from typing import Any, get_args
 
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
-from tbgui.model.distributions import Distribution
+from tbgui.model.distributions import ARGUMENTS, Distribution
 from tbgui.model.formula import Formula
 from tbgui.model.tree import COMPARISONS, Apply, Name, walk
 from tbgui.problems import Notice, Problem, raise_any, shorten, suggest
 from tbgui.project.project import Project
-from tbgui.uncertainty.sampling import Inputs, check_distribution, check_draws, is_settable, present_value
+from tbgui.uncertainty.sampling import (
+    Inputs,
+    allowed,
+    check_distribution,
+    check_draws,
+    is_settable,
+    present_value,
+    usual_range,
+)
 from tbgui.uncertainty.settings import Sampler, Varied
 
 SPREAD = 0.2
@@ -62,6 +70,33 @@ def with_distribution(
     return with_uncertainty(project, varied=varied)
 
 
+def with_shape(project: Project, name: str, kind: str) -> Project:
+    """With a distribution of this `kind` about as wide as the present one, or ±20%. No kind is none."""
+    if not kind:
+        return with_distribution(project, name, None)
+    model, present = project.model, inputs_of(project)
+    if name in present.names:
+        low, middle, high = present.quantiles((0.025, 0.5, 0.975))[name].tolist()
+        if (old := present.distributions.get(name)) and ARGUMENTS[old.kind][0] == "a":
+            low, high = old.arguments[0], old.arguments[-1]
+    else:
+        middle = present_value(model, name)
+        low, high = sorted((middle * (1 - SPREAD), middle * (1 + SPREAD)))
+    if not low < high:
+        low, high = usual_range(model, name)
+        middle = (low + high) / 2
+    least, most = allowed(model, name)
+    low, high = max(low, least), min(high, most)
+    if kind in ("loguniform", "beta") and 0 <= middle <= high:  # neither can reach 0, nor beta 1
+        low, middle = low or high / 100, middle if low < middle < high else (low + high) / 2
+    numbers = {"a": low, "mode": middle, "b": high, "mean": middle, "sd": (high - low) / 4}
+    rounded = tuple(float(f"{numbers[each]:.6g}") for each in ARGUMENTS[kind])
+    given = project.uncertainty.varied.get(name)
+    return with_distribution(
+        project, name, Distribution(kind, rounded), follows=not given or bool(given.centre)
+    )
+
+
 def with_typed(project: Project, texts: Iterable[tuple[str, str]] | Mapping[str, str]) -> Project:
     """With distributions as `--vary` takes them. Raises `Problem` with the faults of every one."""
     model, seen, notices = project.model, set(), list[Notice]()
@@ -84,15 +119,23 @@ def with_spread(project: Project) -> Project:
     model = project.model
     left = {*_dates(model), *(project.fit.draws if project.fit else ())}
     values = {name: part.value for name, part in model.parameters.items()}
-    values |= {name: part.initial for name, part in model.compartments.items() if not isinstance(part.initial, Formula)}
+    values |= {
+        name: part.initial
+        for name, part in model.compartments.items()
+        if not isinstance(part.initial, Formula)
+    }
     spread = {
-        name: Varied(Distribution("uniform", tuple(sorted((value * (1 - SPREAD), value * (1 + SPREAD))))), value)
+        name: Varied(
+            Distribution("uniform", tuple(sorted((value * (1 - SPREAD), value * (1 + SPREAD))))), value
+        )
         for name, value in values.items()
         if value and name not in left
     }
     if not spread:
         message = tr("There is no value to which ±20% can be given.")
-        raise Problem(Notice("nothing-varied", message, tr("Give a parameter or a starting value a distribution.")))
+        raise Problem(
+            Notice("nothing-varied", message, tr("Give a parameter or a starting value a distribution."))
+        )
     return with_uncertainty(project, varied=project.uncertainty.varied | spread)
 
 
@@ -108,7 +151,9 @@ def _dates(model: Model) -> Iterator[str]:
                 if node.operator in COMPARISONS:
                     sides += node.arguments
                 elif node.operator == "+":  # t − start
-                    negated = (one for one in node.arguments if isinstance(one, Apply) and one.operator == "neg")
+                    negated = (
+                        one for one in node.arguments if isinstance(one, Apply) and one.operator == "neg"
+                    )
                     sides += [one.arguments[0] for one in negated]
     for side in sides:
         while isinstance(side, Apply) and side.operator == "+":  # of `start + length`, the first is the date

@@ -70,7 +70,9 @@ class Evaluator:
         found = np.empty(count)
         for first in range(0, count, self.at_once):
             part = slice(first, min(first + self.at_once, count))
-            found[part] = self(picked(values, part), progress.part(first / count, part.stop / count))[0][:, -1]
+            found[part] = self(picked(values, part), progress.part(first / count, part.stop / count))[0][
+                :, -1
+            ]
         return found
 
     def _simulate(self, values: Draws, progress: Progress) -> list[np.ndarray]:

@@ -46,7 +46,9 @@ def parse_quantity(text: str, model: Model) -> Quantity:
     quantity = _named(name, model)
     if quantity.kind == "r0" and not model.infected:
         message = tr("The model has no R₀, because no compartment is marked as infected.")
-        raise Problem(Notice("no-r0", message, tr("Mark the infected compartments, or choose another result.")))
+        raise Problem(
+            Notice("no-r0", message, tr("Mark the infected compartments, or choose another result."))
+        )
     at = units.parse_value(when) if dated else None
     if quantity.kind == "yearly":
         _check_year(model, at)

@@ -72,6 +72,16 @@ def present_value(model: Model, name: str) -> float:
     return float(starting_values(model)[list(model.compartments).index(name)])
 
 
+def usual_range(model: Model, name: str) -> tuple[float, float]:
+    """That of the value's slider."""
+    from tbgui.analysis.sensitivity import plot_range
+
+    if name in model.parameters:
+        return plot_range(model, name)
+    low, high = model.compartments[name].range or sorted((0, 3 * present_value(model, name) or 1))
+    return low, high
+
+
 def allowed(model: Model, name: str) -> tuple[float, float]:
     return units.bounds(model.unit(name))
 
@@ -138,7 +148,9 @@ class Inputs:
                 continue
             fitted.pop(name, None)
             if (distribution := followed(model, name, varied)) is None:
-                message = tr("{name} is not varied: its distribution cannot follow it to this value.", name=name)
+                message = tr(
+                    "{name} is not varied: its distribution cannot follow it to this value.", name=name
+                )
                 hint = tr("Move the value back, or give it another distribution.")
                 notices.append(Notice("held", message, hint, key=("uncertainty", name)))
                 continue

@@ -52,7 +52,9 @@ def sobol(inputs: Inputs, quantity: Quantity, progress: Progress = SILENT) -> So
     warnings = [*evaluate.tally.warnings(), *inputs.notices]
     ran = np.isfinite(results).all(axis=0)
     if ran.sum() < FEWEST:
-        message = tr("Only {count} draws ran, and this needs at least {fewest}.", count=ran.sum(), fewest=FEWEST)
+        message = tr(
+            "Only {count} draws ran, and this needs at least {fewest}.", count=ran.sum(), fewest=FEWEST
+        )
         raise Failure(Notice("too-few-ran", message), *warnings)
     if not ran.all():
         results, warnings[0] = results[:, ran], _left_out(count - int(ran.sum()), count, warnings[0])
@@ -63,7 +65,9 @@ def sobol(inputs: Inputs, quantity: Quantity, progress: Progress = SILENT) -> So
         indices = sobol_indices(results[0], results[1], results[2:])
         if any((each.high or 0) - (each.low or 0) > _WIDE for pair in indices for each in pair):
             message = tr("Some intervals are too wide to tell which value matters most.")
-            warnings.append(Notice("few-draws", message, tr("Use more draws: four times as many halve them.")))
+            warnings.append(
+                Notice("few-draws", message, tr("Use more draws: four times as many halve them."))
+            )
     if inputs.posterior:
         message = tr("Fitted values move together, so they have one index between them.")
         warnings.append(Notice("correlated", message, tr("The PRCC and the tornado chart tell them apart.")))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbgui.analysis.sensitivity import plot_range
 from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.model.definition import Model
@@ -13,7 +12,7 @@ from tbgui.problems import Notice, Problem, raise_any
 from tbgui.progress import SILENT, Progress
 from tbgui.uncertainty.outcomes import Evaluator, Study
 from tbgui.uncertainty.quantities import Quantity
-from tbgui.uncertainty.sampling import Draws, Inputs, present_value
+from tbgui.uncertainty.sampling import Draws, Inputs, present_value, usual_range
 
 _STEPS = {1: 201, 2: 41}
 
@@ -27,11 +26,7 @@ class Range:
     high: float | None = None
 
     def ends(self, model: Model) -> tuple[float, float]:
-        if self.name in model.parameters:
-            low, high = plot_range(model, self.name)
-        else:
-            value = present_value(model, self.name)
-            low, high = model.compartments[self.name].range or sorted((0, 3 * value or 1))
+        low, high = usual_range(model, self.name)
         return low if self.low is None else self.low, high if self.high is None else self.high
 
 
@@ -75,7 +70,9 @@ def sweep(model: Model, quantity: Quantity, ranges: Sequence[Range], progress: P
 
 def _checked(model: Model, chosen: Range) -> tuple[float, float]:
     low, high = chosen.ends(model)
-    raise_any(filter(None, (units.check_value(chosen.name, end, model.unit(chosen.name)) for end in (low, high))))
+    raise_any(
+        filter(None, (units.check_value(chosen.name, end, model.unit(chosen.name)) for end in (low, high)))
+    )
     if not low < high:
         message = tr("The range of {name} is empty.", name=chosen.name)
         raise Problem(Notice("bad-sweep", message, tr("Give its values from the lowest to the highest.")))

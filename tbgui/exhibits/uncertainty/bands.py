@@ -11,7 +11,14 @@ from tbgui.exhibits.reproduction import ratio_text
 from tbgui.exhibits.run_charts import change_markers, time_axis, year_axis
 from tbgui.exhibits.table import PRECISE, TIME, Column, Table
 from tbgui.exhibits.uncertainty.inputs import histogram
-from tbgui.exhibits.uncertainty.words import RESULT, dated_label, quantity_label, result_axis, tally_sentence, whole
+from tbgui.exhibits.uncertainty.words import (
+    RESULT,
+    dated_label,
+    quantity_label,
+    result_axis,
+    tally_sentence,
+    whole,
+)
 from tbgui.i18n import tr
 from tbgui.numerals import format_percent
 from tbgui.uncertainty.bands import LEVELS, Bands, Spread
@@ -39,7 +46,11 @@ def bands_chart(bands: Bands) -> Chart:
     label = quantity_label(model, bands.quantity)
     return Chart(
         label,
-        (*change_markers(model, in_years=yearly), *band_marks(spread), Line(spread.times, spread.levels[2], tr("Median"))),
+        (
+            *change_markers(model, in_years=yearly),
+            *band_marks(spread),
+            Line(spread.times, spread.levels[2], tr("Median")),
+        ),
         year_axis(model) if yearly else time_axis(model),
         Axis(label, zero=True),
         note=bands_note(bands, face_note(model)),
@@ -80,8 +91,11 @@ def spread_headlines(bands: Bands) -> Headlines:
         ),
     ]
     if chance := bands.chance_below_one:
-        share, least, most = (format_percent(part or 0) for part in (chance.value, chance.low, chance.high))
-        detail = tr("{low} to {high}, with this many draws", low=least, high=most)
+        share, least, most = (
+            format_percent(part or 0, 2 if (part or 0) < 0.1 else 3)
+            for part in (chance.value, chance.low, chance.high)
+        )
+        detail = tr("95% interval: {low} to {high}", low=least, high=most)
         items.append(Headline(tr("Chance that R₀ is below 1"), share, detail))
     failed = Headline(tr("Failed draws"), whole(bands.failed), tr("Of {count}", count=whole(bands.draws)))
     return Headlines((*items, replace(failed, status="warning") if bands.failed else failed))

@@ -10,7 +10,13 @@ from tbgui.exhibits.caveats import face_note
 from tbgui.exhibits.chart import Axis, Bars, Chart, Cloud, Colour, Marker
 from tbgui.exhibits.r0_sensitivity import parameter_axis
 from tbgui.exhibits.table import NUMBER, Cell, Column, Format, Table
-from tbgui.exhibits.uncertainty.words import dated_label, input_label, quantity_label, result_axis, tally_sentence
+from tbgui.exhibits.uncertainty.words import (
+    dated_label,
+    input_label,
+    quantity_label,
+    result_axis,
+    tally_sentence,
+)
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.numerals import format_percent
@@ -36,7 +42,15 @@ def _bars(figures: Sequence[Figure], label: str = "", colour: Colour = 0) -> Bar
     return Bars(values, label, colour=colour, low=low, high=high)
 
 
-def _bar_chart(study: Study, name: str, title: str, marks: tuple[Bars | Marker, ...], x: Axis, names: list[str], caption: str) -> Chart:
+def _bar_chart(
+    study: Study,
+    name: str,
+    title: str,
+    marks: tuple[Bars | Marker, ...],
+    x: Axis,
+    names: list[str],
+    caption: str,
+) -> Chart:
     if len(names) > MOST_BARS:
         title = tr("{title}: the {shown} largest of {count}", title=title, shown=MOST_BARS, count=len(names))
     return Chart(
@@ -76,7 +90,9 @@ def prcc_sentence(found: Prcc) -> str:
 def prcc_chart(found: Prcc) -> Chart:
     names = ranked(found.prcc)
     figures = [found.prcc[name] for name in names[:MOST_BARS]]
-    colours: tuple[Colour, ...] = tuple(int((each.value or 0) > 0) if _is_clear(each) else "muted" for each in figures)
+    colours: tuple[Colour, ...] = tuple(
+        int((each.value or 0) > 0) if _is_clear(each) else "muted" for each in figures
+    )
     return _bar_chart(
         found,
         "prcc",
@@ -102,7 +118,9 @@ def prcc_table(found: Prcc) -> Table:
 
 def _widest(swings: Swings) -> list[str]:
     def width(name: str) -> float:
-        return float(np.ptp([each for each in (*swings.ends[name], swings.centre) if math.isfinite(each)] or [0]))
+        return float(
+            np.ptp([each for each in (*swings.ends[name], swings.centre) if math.isfinite(each)] or [0])
+        )
 
     return sorted(swings.ends, key=width, reverse=True)
 
@@ -119,7 +137,9 @@ def tornado_chart(study: Study, swings: Swings) -> Chart:
     if np.isnan([low, high]).any():
         caption += " " + tr("A bar is missing where its run failed.")
     drawn = marks if math.isfinite(swings.centre) else ()
-    chart = _bar_chart(study, "tornado", tr("Tornado: one value at a time"), drawn, result_axis(study), names, caption)
+    chart = _bar_chart(
+        study, "tornado", tr("Tornado: one value at a time"), drawn, result_axis(study), names, caption
+    )
     return replace(chart, empty=tr("The run failed with every value at its median."))
 
 
@@ -147,7 +167,11 @@ def scatter_charts(found: Prcc, most: int) -> tuple[Chart, ...]:
     threshold = [Marker(1, tr("R₀ = 1"), axis="y", reach=False)] if found.quantity.kind == "r0" else []
     return tuple(
         Chart(
-            tr("{name}: PRCC {prcc}", name=model.symbol(name), prcc=Format("fixed", 2)(found.prcc[name].value)),
+            tr(
+                "{name}: PRCC {prcc}",
+                name=model.symbol(name),
+                prcc=Format("fixed", 2)(found.prcc[name].value),
+            ),
             (Cloud(found.values[name][part], found.results[part]), *threshold),
             replace(parameter_axis(model, name, 0, 1), low=None, high=None),
             Axis(quantity_label(model, found.quantity)),

@@ -33,9 +33,18 @@ def shown_format(model: Model, name: str) -> Format:
 
 
 def describe_distribution(model: Model, name: str, distribution: Distribution) -> str:
-    shape, numbers = tr(SHAPES[distribution.kind]), list(map(shown_format(model, name), distribution.arguments))
+    shape, numbers = (
+        tr(SHAPES[distribution.kind]),
+        list(map(shown_format(model, name), distribution.arguments)),
+    )
     if len(numbers) == 3:
-        return tr("{shape}, {low} to {high}, most likely {mode}", shape=shape, low=numbers[0], mode=numbers[1], high=numbers[2])
+        return tr(
+            "{shape}, {low} to {high}, most likely {mode}",
+            shape=shape,
+            low=numbers[0],
+            mode=numbers[1],
+            high=numbers[2],
+        )
     if distribution.kind in ("uniform", "loguniform"):
         return tr("{shape}, {low} to {high}", shape=shape, low=numbers[0], high=numbers[1])
     return tr("{shape}, mean {mean}, SD {sd}", shape=shape, mean=numbers[0], sd=numbers[1])
@@ -66,7 +75,9 @@ def inputs_table(inputs: Inputs) -> Table:
         Column(tr("Unit"), "unit"),
     )
     caption = tr("Each distribution is truncated to what its unit allows. All other values are held fixed.")
-    return Table(tr("What is uncertain"), columns, rows, caption=caption, note=face_note(model), name="distributions")
+    return Table(
+        tr("What is uncertain"), columns, rows, caption=caption, note=face_note(model), name="distributions"
+    )
 
 
 def preview(inputs: Inputs, name: str) -> Chart:
@@ -105,7 +116,7 @@ def preview(inputs: Inputs, name: str) -> Chart:
 
 
 def histogram(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The share of `values` in each bin, and the bins' edges. The furthest 0.2% at each end are not binned."""
+    """The share of `values` in each bin, and the edges. The furthest 0.2% at each end are not binned."""
     low, high = np.quantile(values, [0.002, 0.998], method="nearest")
     if high - low <= 1e-9 * abs(high):
         low, high = low - (abs(low) or 1) * 0.05, high + (abs(high) or 1) * 0.05
@@ -121,5 +132,9 @@ def draws_table(drawn: Sample) -> Table:
         Column(dated_label(model, drawn.quantity), drawn.quantity.text, PRECISE),
         Column(tr("Failed"), "failed", NUMBER),
     )
-    rows = np.column_stack([np.arange(1, count + 1), *drawn.values.values(), drawn.results, np.isnan(drawn.results)])
-    return Table(tr("Draws"), columns, rows, caption=tally_sentence(drawn), note=face_note(model), name="draws")
+    rows = np.column_stack(
+        [np.arange(1, count + 1), *drawn.values.values(), drawn.results, np.isnan(drawn.results)]
+    )
+    return Table(
+        tr("Draws"), columns, rows, caption=tally_sentence(drawn), note=face_note(model), name="draws"
+    )

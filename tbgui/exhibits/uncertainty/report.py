@@ -51,7 +51,9 @@ def bands_part(project: Project, quantity: Quantity, progress: Progress = SILENT
 
     def findings(at_time: Bands, over_time: Bands) -> Findings:
         charts = (*([bands_chart(over_time)] if len(over_time.times) > 1 else []), spread_chart(at_time))
-        return Findings("bands", tr("Bands"), at_time, spread_headlines(at_time), charts, (quantile_table(over_time),))
+        return Findings(
+            "bands", tr("Bands"), at_time, spread_headlines(at_time), charts, (quantile_table(over_time),)
+        )
 
     if alone:
         early = replace(progress, on_partial=lambda found: progress.partial(findings(found, found)))  # type: ignore[arg-type]
@@ -85,13 +87,19 @@ def prcc_part(project: Project, quantity: Quantity, progress: Progress = SILENT)
 def sobol_part(project: Project, quantity: Quantity, progress: Progress = SILENT) -> Findings:
     found = sobol(inputs_of(project), quantity, progress)
     lead, chart = Paragraph(indices.sobol_sentence(found), "lead"), indices.sobol_chart(found)
-    return Findings("sobol", tr("Where the variance comes from"), found, lead, (chart,), (indices.sobol_table(found),))
+    return Findings(
+        "sobol", tr("Where the variance comes from"), found, lead, (chart,), (indices.sobol_table(found),)
+    )
 
 
-def sweep_part(project: Project, quantity: Quantity, ranges: Sequence[Range], progress: Progress = SILENT) -> Findings:
+def sweep_part(
+    project: Project, quantity: Quantity, ranges: Sequence[Range], progress: Progress = SILENT
+) -> Findings:
     found = sweep(project.model, quantity, ranges, progress)
     chart = replace(sweep_chart(found), caption="")
-    return Findings("sweep", tr("Sweep"), found, Paragraph(sweep_sentence(found)), (chart,), (sweep_table(found),))
+    return Findings(
+        "sweep", tr("Sweep"), found, Paragraph(sweep_sentence(found)), (chart,), (sweep_table(found),)
+    )
 
 
 PARTS: dict[str, Part] = {"bands": bands_part, "prcc": prcc_part, "sobol": sobol_part}
@@ -102,16 +110,25 @@ def sampling_sentence(inputs: Inputs) -> str:
     if not inputs.distributions:
         return tr("The draws are those of the fit.")
     if inputs.settings.sampler == "sobol":
-        return tr("The distributions were sampled by a scrambled Sobol sequence, with seed {seed}.", seed=seed)
+        return tr(
+            "The distributions were sampled by a scrambled Sobol sequence, with seed {seed}.", seed=seed
+        )
     return tr("The distributions were sampled by Latin hypercube, with seed {seed}.", seed=seed)
 
 
 def uncertainty_report(
-    project: Project, quantity: Quantity, shown: Sequence[Findings], paper: Paper = "A4", *, every_row: bool = False
+    project: Project,
+    quantity: Quantity,
+    shown: Sequence[Findings],
+    paper: Paper = "A4",
+    *,
+    every_row: bool = False,
 ) -> Report:
     model, inputs = project.model, inputs_of(project)
     warnings = [notice for each in shown for notice in each.study.warnings]
-    blocks: list[Block] = [Callout.of((*warnings, *project_caveats(project)), tr("Read these results with care"))]
+    blocks: list[Block] = [
+        Callout.of((*warnings, *project_caveats(project)), tr("Read these results with care"))
+    ]
     blocks += [Section(each.title, _blocks(each, every_row), name=each.method) for each in shown]
     if any(each.method != "sweep" for each in shown):
         limits = tr(
@@ -138,22 +155,34 @@ def full_report(
     shown, problems = [], []
     for index, part in enumerate(wanted):
         try:
-            shown.append(part(project, quantity, progress=progress.part(index / len(wanted), (index + 1) / len(wanted))))
+            shown.append(
+                part(
+                    project, quantity, progress=progress.part(index / len(wanted), (index + 1) / len(wanted))
+                )
+            )
         except Problem as problem:
             problems.append(problem)
     if not shown:
         raise problems[0]
     report = uncertainty_report(project, quantity, shown, paper, every_row=every_row)
-    missing = Callout.of((notice for each in problems for notice in each.notices), tr("Part of this report is missing"))
+    missing = Callout.of(
+        (notice for each in problems for notice in each.notices), tr("Part of this report is missing")
+    )
     return replace(report, blocks=(missing, *report.blocks))
 
 
 def _blocks(found: Findings, every_row: bool) -> tuple[Block, ...]:
-    charts: Sequence[Block] = [ChartGrid(found.charts)] if found.method == "bands" and found.charts[1:] else found.charts
+    charts: Sequence[Block] = (
+        [ChartGrid(found.charts)] if found.method == "bands" and found.charts[1:] else found.charts
+    )
     if every_row:
         return found.lead, *found.tables, *charts
     scatter = [ChartGrid(found.scatter[:4], caption=tally_sentence(found.study))] if found.scatter else []
-    tables = [] if found.method == "sweep" else [thinned(found.tables[0], 12) if found.method == "bands" else found.tables[0]]
+    tables = (
+        []
+        if found.method == "sweep"
+        else [thinned(found.tables[0], 12) if found.method == "bands" else found.tables[0]]
+    )
     return found.lead, *charts, *scatter, *tables
 
 

@@ -102,7 +102,9 @@ def _banded(chart: Chart, found: Bands, view: RunView) -> Chart:
         quantity, factor = _of_output(model, chart.name, view) or (None, 1.0)
         wanted = [quantity] if quantity else []
     elif chart.name in ("infected", "compartments"):
-        wanted = _of_compartments(model, model.infected if chart.name == "infected" else list(model.compartments), view)
+        wanted = _of_compartments(
+            model, model.infected if chart.name == "infected" else list(model.compartments), view
+        )
     else:
         wanted = _of_population(model) if chart.name == "population" else []
     if not wanted or len(lines) < len(wanted) or any(each not in found.spreads for each in wanted):
@@ -110,6 +112,8 @@ def _banded(chart: Chart, found: Bands, view: RunView) -> Chart:
     marks = list[Band]()
     for quantity, line in zip(wanted, lines[-len(wanted) :], strict=True):  # pinned runs come first
         spread = found.spreads[quantity]
-        both = band_marks(replace(spread, levels=spread.levels * factor), line.colour, labelled=len(wanted) == 1)
+        both = band_marks(
+            replace(spread, levels=spread.levels * factor), line.colour, labelled=len(wanted) == 1
+        )
         marks += both if len(wanted) <= _MOST_WITH_BOTH else both[:1]
     return replace(chart, marks=(*marks, *chart.marks), note=bands_note(found, chart.note))

@@ -15,7 +15,9 @@ from tbgui.uncertainty.sweeps import Sweep
 def sweep_sentence(found: Sweep) -> str:
     numbers = {"runs": whole(found.draws), "failed": whole(found.failed)}
     if found.failed:
-        return tr("{runs} runs, with all other values as they are. Failed runs, left blank: {failed}.", **numbers)
+        return tr(
+            "{runs} runs, with all other values as they are. Failed runs, left blank: {failed}.", **numbers
+        )
     return tr("{runs} runs, with all other values as they are.", **numbers)
 
 
@@ -28,7 +30,15 @@ def sweep_chart(found: Sweep) -> Chart:
         marks = [Line(steps[0], found.results), *[Marker(1, tr("R₀ = 1"), axis="y", reach=False)] * is_r0]
     else:
         label = quantity_label(model, found.quantity)
-        marks = [HeatMap(*steps, found.results.T, label, threshold=1 if is_r0 else None, threshold_label=tr("R₀ = 1") * is_r0)]
+        marks = [
+            HeatMap(
+                *steps,
+                found.results.T,
+                label,
+                threshold=1 if is_r0 else None,
+                threshold_label=tr("R₀ = 1") * is_r0,
+            )
+        ]
     if all(values[0] <= value <= values[-1] for values, value in zip(steps, present, strict=True)):
         marks.append(Points(present[:1], present[1:] or [found.present], tr("Present values")))
     return Chart(

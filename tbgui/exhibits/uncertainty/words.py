@@ -70,7 +70,9 @@ def result_axis(study: Study) -> Axis:
 def input_label(model: Model, name: str) -> str:
     if name == FIT:
         return tr("The fitted values, together")
-    return named(model, name) if name in model.parameters else tr("{name} at the start", name=named(model, name))
+    return (
+        named(model, name) if name in model.parameters else tr("{name} at the start", name=named(model, name))
+    )
 
 
 def whole(count: int) -> str:
@@ -87,7 +89,9 @@ def tally_sentence(study: Study) -> str:
         )
     numbers = {"draws": whole(study.draws), "failed": whole(study.failed)}
     if isinstance(study, Sobol):
-        return tr("{draws} base draws, {runs} runs; failed draws: {failed}.", runs=whole(study.runs), **numbers)
+        return tr(
+            "{draws} base draws, {runs} runs; failed draws: {failed}.", runs=whole(study.runs), **numbers
+        )
     if not study.failed:
         return tr("{draws} draws, of which none failed.", **numbers)
     return trn(

@@ -51,5 +51,6 @@ class Addition:
 
 def additions(page: "SimulatePage") -> list[Addition]:
     from tbgui.gui.analyse.addition import ReproductionNumbers
+    from tbgui.gui.uncertainty.addition import UncertaintyBands
 
-    return [ReproductionNumbers(page)]
+    return [ReproductionNumbers(page), UncertaintyBands(page)]

@@ -97,9 +97,8 @@ class SimulatePage(Page):
         if self.solved is None:
             return None
         extra = [block for each in self.additions for block in each.blocks()]
-        return run_report(
-            self.project, self.solved, paper, extra, self._added_headlines(), self.controls.view
-        )
+        headlines, charts = self._added_headlines(), self._charts(self.solved)
+        return run_report(self.project, self.solved, paper, extra, headlines, self.controls.view, charts)
 
     def workbook(self, paper: Paper) -> Report | None:
         from tbgui.exhibits.run_report import run_workbook

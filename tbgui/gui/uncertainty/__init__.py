@@ -1,0 +1,1 @@
+"""The Uncertainty page, and the bands on the Simulate page."""
