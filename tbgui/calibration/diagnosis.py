@@ -63,9 +63,8 @@ def of_series(targets: Sequence[Target], curves: Mapping[str, Curve]) -> Iterato
 
 
 def of_data(data: PlaceData, targets: Sequence[Target], model: Model) -> Iterator[Finding]:
-    if (hiv := data.get("hiv_share")) and hiv.values.max() > HIGH_HIV:
-        kind, row = ("high-hiv", -1) if hiv.values[-1] > HIGH_HIV else ("past-hiv", int(hiv.values.argmax()))
-        yield Finding(kind, (), {"share": float(hiv.values[row]) / 100, "year": float(hiv.years[row])})
+    if (hiv := data.get("hiv_share")) and hiv.values[-1] > HIGH_HIV:
+        yield Finding("high-hiv", (), {"share": float(hiv.values[-1]) / 100, "year": float(hiv.years[-1])})
     epidemic = [target for target in targets if target.output != POPULATION]
     estimated = any(name in model.outputs for name in ("incidence", "deaths")) and model.calibration.free
     if estimated and [target.output for target in epidemic] == ["notifications"]:

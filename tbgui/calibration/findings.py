@@ -32,11 +32,6 @@ _WORDS = {
         mark("{share} of cases had HIV in {year}, and this model has no HIV."),
         mark("Treat projected deaths, and the effects of interventions, with caution."),
     ),
-    "past-hiv": (
-        "past-hiv",
-        mark("As many as {share} of cases had HIV in {year}, and this model has no HIV."),
-        mark("The fitted trends of those years partly stand for HIV and its treatment."),
-    ),
     "search-stopped": (
         "not-converged",
         mark("The search for the best fit did not converge."),

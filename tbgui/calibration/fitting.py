@@ -172,6 +172,7 @@ def _best_fit(
     objective, own = Objective(unknowns, stated, progress), unknowns.present_scores()
     objective.residuals(unknowns.starts(own[None]))
     scattered, several = (255, 7) if objective.is_fast and not unknowns.trends else (31, 2)
+    tolerance = 0.05 if unknowns.trends else 0.01
     spreads = rng.choice([0.1, 0.3] if unknowns.trends else [0.1, 0.3, 1.0], (scattered, 1))
     scatter = np.vstack([own, (1 - spreads) * own + spreads * rng.standard_normal((scattered, len(own)))])
     points = unknowns.starts(scatter)
@@ -183,14 +184,14 @@ def _best_fit(
         message = tr("The model gives no usable result for any of the values that were tried.")
         hint = tr("Run it over the data's years, and check that its outputs are not negative.")
         raise Failure(Notice("fit-failed", message, hint), *objective.failures)
-    minima = minimise(
-        objective.residuals, points[chosen], iterations=40, tolerance=0.05 if unknowns.trends else 0.01
-    )
+    minima = minimise(objective.residuals, points[chosen], iterations=40, tolerance=tolerance)
     for round_ in range(2):
         progress.report(0.5 + round_ / 4, text)
         objective = Objective(unknowns, _widened(objective, stated, minima.points[0]), progress)
         distinct = np.flatnonzero(np.abs(np.diff(minima.points, axis=0, prepend=np.inf)).max(axis=1) > 0.1)
-        minima = minimise(objective.residuals, minima.points[distinct], iterations=80)
+        minima = minimise(
+            objective.residuals, minima.points[distinct], iterations=80, tolerance=tolerance / 10
+        )
     return objective, minima
 
 

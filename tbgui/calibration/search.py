@@ -11,6 +11,7 @@ Residuals = Callable[[np.ndarray], np.ndarray]
 
 _NUDGE = 3e-5
 _LONGEST_STEP = 1.5  # in any coordinate
+_STALLS = 4  # steps in a row with no gain, which is how a minimum at a kink shows itself
 _DAMPINGS = np.array([0.01, 0.1, 1, 10, 100, 1e4])
 
 
@@ -45,6 +46,7 @@ def minimise(
     points, size = starts.copy(), starts.shape[1]
     costs, damping = np.full(len(points), np.inf), np.ones(len(points))
     converged, moving = np.zeros(len(points), dtype=bool), np.arange(len(points))
+    stalls = np.zeros(len(points), dtype=int)
     for _ in range(iterations):
         shift = np.zeros((len(moving), 1)) if shifts is None else shifts[moving]
         residuals, slopes = jacobians(function, points[moving])
@@ -65,11 +67,12 @@ def minimise(
         points[moving[better]] = trials[rows, best][better]
         costs[moving[better]] = found[rows, best][better]
         damping[moving] = np.maximum(np.where(better, tried[rows, best], tried[:, -1] * 100), 1e-2)
-        # Little gain from a step that had to be held back is a narrow valley, and not yet its floor.
+        # Little gain from a step that had to be held back may be a narrow valley, and not its floor.
         promised = (np.einsum("pca,pc->pa", axes, gradient) ** 2 / (np.abs(curvatures) + 1e-2)).sum(
             axis=1
         ) / 2
-        done = (gain < tolerance) & ((promised < 100 * tolerance) | (damping[moving] > 1e9))
+        stalls[moving] = np.where(gain < tolerance, stalls[moving] + 1, 0)
+        done = stalls[moving] >= np.where(promised < 100 * tolerance, 1, _STALLS)
         converged[moving[done]] = np.isfinite(costs[moving[done]])
         if not len(moving := moving[~done]):
             break
