@@ -11,7 +11,7 @@ from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.model.definition import Model
 from tbgui.numerals import format_percent
-from tbgui.planning.costs import check_economics, extra_cost
+from tbgui.planning.costs import check_economics, extra_cost, is_uncosted
 from tbgui.planning.health import burden, measures
 from tbgui.planning.outcomes import Outcomes, Periods, present_coverage
 from tbgui.planning.runner import EXACT, Runner
@@ -109,12 +109,17 @@ class Comparison:
 
     @cached_property
     def featured(self) -> Arm | None:
-        """The scenario that the user chose to lead with, or else the one that averts most."""
-        known = measures(self.model)
+        """The scenario that the user chose to lead with, or else the one that averts most within any budget."""
+        known, budget = measures(self.model), self.plan.economics.budget
 
-        def merit(arm: Arm) -> tuple[bool, float]:
+        def merit(arm: Arm) -> tuple[bool, bool, float]:
             gain = float(self.averted_draws(arm, known[0]).mean()) if known else 0.0
-            return arm.name == self.plan.brief.featured, gain
+            affordable = budget is None or (
+                not is_uncosted(arm.scenario)
+                and gain > 0
+                and (self.yearly_extra_cost(arm).value or 0) <= budget
+            )
+            return arm.name == self.plan.brief.featured, affordable, gain
 
         return max(self.arms, key=merit, default=None)
 

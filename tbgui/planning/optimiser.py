@@ -57,14 +57,15 @@ class _Search:
         self.noise = 10 * self.baseline.precision * usual
         self.tried = np.empty((0, len(levers.actions) + 2))  # the dials, the cost and the gain
 
-    def run(self, dials: np.ndarray) -> np.ndarray:
-        """Each row's cost and gain."""
+    def run(self, dials: np.ndarray, candidates: int | None = None) -> np.ndarray:
+        """Each row's cost and gain. Rows after the first `candidates` serve only to find slopes."""
         self.progress.check()
         economics, outcomes = self.plan.economics, self.levers.run(dials)
         cost = extra_cost(self.model, Scenario(""), outcomes, self.baseline, economics) / self.duration
         gain = burden(self.baseline, self.health, economics) - burden(outcomes, self.health, economics)
         found = np.column_stack([cost[:, self.planned].sum(axis=1), gain[:, self.planned].sum(axis=1)])
-        self.tried = np.vstack([self.tried, np.hstack([dials, found])[np.isfinite(found).all(axis=1)]])
+        rows = np.hstack([dials, found])[:candidates]
+        self.tried = np.vstack([self.tried, rows[np.isfinite(rows).all(axis=1)]])
         return found
 
     def explore(self) -> None:
@@ -92,9 +93,9 @@ class _Search:
         def at(dials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             """The scaled cost and gain, and their slopes."""
             if (key := dials.tobytes()) not in known:
-                dials = np.where(dials < 1e-9, 0, np.where(dials > 1 - 1e-9, 1, dials))
+                dials = np.where(dials < 1e-7, 0, np.where(dials > 1 - 1e-7, 1, dials))
                 steps = np.where(dials + _STEP > 1, -_STEP, _STEP)
-                found = self.run(np.vstack([dials, dials + np.diag(steps)])) / scales
+                found = self.run(np.vstack([dials, dials + np.diag(steps)]), 1) / scales
                 found = np.where(np.isfinite(found), found, (1e3, -1e3))
                 known[key] = found[0], (found[1:] - found[0]).T / steps
             return known[key]
@@ -153,6 +154,7 @@ def optimise(
         _, kinds = np.unique(allowed > 0.01, axis=0, return_index=True)
         for start in allowed[np.sort(kinds)[:3]]:
             search.refine(budget, start)
+        budgets = sorted({*budgets, min(budget, most)})
     return Optimum(
         health,
         levers.actions,

@@ -65,7 +65,7 @@ class Brief:
     organisation: str = ""
     logo: str = ""  # the picture's file, in base 64
     sections: tuple[str, ...] = SECTIONS
-    featured: str = ""  # the scenario that leads the first page; by default the one that averts most
+    featured: str = ""  # the scenario that leads the first page; see `Comparison.featured`
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -86,6 +86,13 @@ def test_a_scenario_with_no_price_dominates_nothing(clinic):
     ]
 
 
+@pytest.mark.parametrize(("budget", "leader"), [(None, "Large"), (60_000, "Prevention"), (1, "Large")])
+def test_the_brief_leads_with_what_averts_most_within_the_budget(clinic, budget, leader):
+    scenarios = PREVENTION, Scenario("Large", (Action("prevention", 1, 2026),))
+    plan = Plan(scenarios=scenarios, economics=Economics(budget=budget), draws=0)
+    assert compare(clinic, plan).featured.name == leader
+
+
 def test_ratios_come_from_means_and_no_gain_gives_no_ratio():
     costs = np.zeros(1), np.array([100.0, 100]), np.array([5.0])
     appraisal = Appraisal("dalys", ("", "A", "B"), costs, (np.zeros(1), np.array([1.0, 9]), np.zeros(1)))

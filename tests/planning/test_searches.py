@@ -69,6 +69,7 @@ def test_the_optimiser_does_as_well_as_exhaustive_search(health, budget):
     optimum = optimise(model, plan, actions, health)
     for mix in (optimum.best, *optimum.curve):
         assert mix.cost <= mix.budget
+        assert not [one for one in mix.scenario.actions if one.coverage < 1e-5]
         assert mix.averted >= gains[costs <= mix.budget].max() * (1 - 1e-4)
     # The mix, run as an ordinary scenario by the reference solver, gives what was promised.
     comparison = compare(model, Plan(scenarios=(optimum.best.scenario,), draws=0))

@@ -11,7 +11,7 @@ from tbgui.exhibits.plan import findings, impact, money
 from tbgui.exhibits.plan.methods import annex
 from tbgui.exhibits.plan.scorecard import scorecard_blocks, scorecard_table, short_scorecard, why_no_scorecard
 from tbgui.exhibits.plan.sensitivity import sensitivity_blocks
-from tbgui.exhibits.plan.words import plan_period
+from tbgui.exhibits.plan.words import plan_period, with_source_mark
 from tbgui.exhibits.table import Column, Table
 from tbgui.i18n import mark, model_text, tr, trn
 from tbgui.model.changes import describe_change
@@ -48,8 +48,8 @@ def place_of(project: Project) -> str:
 
 def default_title(project: Project) -> str:
     if place := place_of(project):
-        return tr("Options for tuberculosis control: {place}", place=place)
-    return tr("Options for tuberculosis control")
+        return tr("Options for TB control: {place}", place=place)
+    return tr("Options for TB control")
 
 
 def logo_of(settings: Brief) -> bytes:
@@ -222,7 +222,7 @@ def brief(project: Project, comparison: Comparison, paper: Paper = "A4") -> Repo
         marks.append(tr("Illustrative costs"))
     return Report(
         settings.title or default_title(project),
-        (first_page, *_sections(project, comparison, appraisal)),
+        tuple(with_source_mark(project, (first_page, *_sections(project, comparison, appraisal)))),
         organisation=settings.organisation,
         logo=logo_of(settings),
         paper=paper,
@@ -240,7 +240,9 @@ def workbook(project: Project, comparison: Comparison) -> Report:
         if not (isinstance(one, Table | Chart) and one.name.startswith(parts))
     ]
     whole = [_TABLES[name](comparison) for name in ("scorecard", "projections", "yearly-costs")]
-    return replace(report, blocks=(*kept, *(table for table in whole if len(table.rows))))
+    return replace(
+        report, blocks=(*kept, *with_source_mark(project, (one for one in whole if len(one.rows))))
+    )
 
 
 _TABLES: dict[str, Callable[[Comparison], Table]] = {

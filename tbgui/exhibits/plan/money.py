@@ -48,7 +48,7 @@ def _cost_columns(economics: Economics) -> list[Column]:
     return [
         Column(tr("People reached"), "people_reached", NUMBER),
         Column(tr("People treated"), "people_treated", NUMBER),
-        Column(tr("TB cases treated"), "cases_treated", NUMBER),
+        Column(tr("Notified cases"), "notifications", NUMBER),
         Column(tr("Cost ({currency})", currency=currency), "cost", NUMBER),
         Column(tr("Extra cost ({currency})", currency=currency), "extra_cost", NUMBER),
         *([Column(tr("Over budget"), "budget_gap", NUMBER)] if economics.budget is not None else []),
@@ -70,9 +70,10 @@ def _amounts(comparison: Comparison, arm: Arm) -> list[np.ndarray]:
 
 
 def _cost_cells(amounts: Sequence[np.ndarray]) -> Iterator[Cell]:
+    """There is room to show one interval, and none beside a budget. Files get them all."""
     for position, draws in enumerate(amounts):
         figure = summarise(draws)
-        cell = figure_cell(figure, interval=position == _EXTRA_COST)
+        cell = figure_cell(figure, interval=position == _EXTRA_COST == len(amounts) - 1)
         if position > _EXTRA_COST:
             over = (figure.value or 0) > 0
             cell = replace(cell, status="bad") if over else replace(cell, text=tr("within it"), status="good")

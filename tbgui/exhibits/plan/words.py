@@ -1,9 +1,13 @@
 """A comparison's numbers as people read them: rounded to what their uncertainty supports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
 
-from tbgui.exhibits.caveats import face_note
-from tbgui.exhibits.table import Cell
+from tbgui.exhibits.caveats import face_note, page_mark
+from tbgui.exhibits.chart import Chart
+from tbgui.exhibits.document import Block, ChartGrid, Section
+from tbgui.exhibits.table import Cell, Table
 from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
 from tbgui.numerals import format_number, format_percent, format_time
@@ -11,6 +15,7 @@ from tbgui.planning.comparison import Comparison
 from tbgui.planning.costs import costs_are_illustrative
 from tbgui.planning.scenarios import year_text
 from tbgui.planning.settings import Health, Indicator, Plan
+from tbgui.project.project import Project
 from tbgui.simulation.figures import Figure
 
 Written = Callable[[float | None, int], str]
@@ -118,3 +123,24 @@ def cost_note(model: Model, plan: Plan) -> str:
     if not costs_are_illustrative(model, plan):
         return face_note(model)
     return tr("Illustrative values and costs") if face_note(model) else tr("Illustrative costs")
+
+
+def with_source_mark(project: Project, blocks: Iterable[Block]) -> Iterator[Block]:
+    """Charts and tables that rest on invented data say so on their face."""
+    if not (project.fit and project.fit.data.synthetic):
+        yield from blocks
+        return
+
+    def marked(exhibit: Any) -> Any:
+        if exhibit.note == face_note(project.model) or not exhibit.note:
+            return replace(exhibit, note=page_mark(project))
+        notes = dict.fromkeys((page_mark(project), exhibit.note))
+        return replace(exhibit, note=" · ".join(notes))
+
+    for block in blocks:
+        if isinstance(block, Section):
+            yield replace(block, blocks=tuple(with_source_mark(project, block.blocks)))
+        elif isinstance(block, ChartGrid):
+            yield replace(block, charts=tuple(map(marked, block.charts)))
+        else:
+            yield marked(block) if isinstance(block, Chart | Table) and block.note else block

@@ -85,7 +85,9 @@ class Guide(QFrame):
         if step == COUNTRY:
             return tr("Pick your country in the list below."), []
         if step == FIT:
-            return tr("Check the data, then fit the model to them."), [(tr("Fit the model"), self._fit)]
+            model = country_model(self._shell.document.project).title
+            advice = tr("Check the data, then fit “{model}” to them.", model=model)
+            return advice, [(tr("Fit the model"), self._fit)]
         if step == OPTIONS:
             advice = tr("Check that the curves follow the data.")
             return advice, [(tr("Compare the ready-made options"), self._options)]

@@ -8,8 +8,9 @@ from typing import Any
 from PySide6.QtWidgets import QScrollArea, QSplitter, QTabWidget, QWidget
 
 from tbgui.exhibits.caveats import project_caveats
-from tbgui.exhibits.document import Paper, Report, leaves
+from tbgui.exhibits.document import Block, Paper, Report, leaves
 from tbgui.exhibits.plan import brief
+from tbgui.exhibits.plan.words import with_source_mark
 from tbgui.exhibits.table import Table
 from tbgui.gui.page import Page
 from tbgui.gui.plan.brief import BriefTab
@@ -97,7 +98,11 @@ class PlanPage(Page):
         self.show_notices(brief.all_warnings(project, comparison) if comparison else project_caveats(project))
         if comparison and (blocks := tab.blocks):
             chosen = [comparison.arms[position] for position in self.scenarios.chosen]
-            self.run("view", lambda: list(blocks(project, comparison, chosen)), tab.view.set_blocks)
+
+            def work() -> list[Block]:
+                return list(with_source_mark(project, blocks(project, comparison, chosen)))
+
+            self.run("view", work, tab.view.set_blocks)
 
     def report(self, paper: Paper) -> Callable[..., Report] | None:
         return partial(brief.brief, self.project, self.comparison, paper) if self.comparison else None

@@ -56,6 +56,7 @@ class _Card(QFrame):
         self.until.setPlaceholderText(tr("the end"))
         self.dates = QGridLayout()
         self.dates.setVerticalSpacing(1)
+        self.dates.setHorizontalSpacing(16)
         self.dates.setColumnStretch(3, 1)
         self._ramp_label = label(tr("Years to scale up"), "small", buddy=self.ramp)
         captions = label(tr("From"), "small", buddy=self.start), self._ramp_label

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QLayout, QWidget
 from tbgui.exhibits.document import Block, Callout, Paragraph
 from tbgui.exhibits.plan.impact import indicators
 from tbgui.exhibits.plan.searches import goal_blocks, optimum_blocks
-from tbgui.exhibits.plan.words import averted_label, indicator_label
+from tbgui.exhibits.plan.words import averted_label, indicator_label, with_source_mark
 from tbgui.gui.plan.editing import edit_plan
 from tbgui.gui.plan.parts import PercentField
 from tbgui.gui.plan.tabs import Tab, budget_field, labelled, whole_number
@@ -121,12 +121,12 @@ class _SearchTab(Tab):
 
 def _seek(project: Project, goal: Goal, alongside: Scenario | None, progress: Progress) -> Found:
     result = seek(project.model, project.plan, goal, actions_on_offer(project), alongside, progress)
-    return list(goal_blocks(project.model, result)), result.scenario
+    return list(with_source_mark(project, goal_blocks(project.model, result))), result.scenario
 
 
 def _optimise(project: Project, health: Health, progress: Progress) -> Found:
     optimum = optimise(project.model, project.plan, actions_on_offer(project), health, progress)
-    blocks = list(optimum_blocks(project.model, project.plan, optimum))
+    blocks = list(with_source_mark(project, optimum_blocks(project.model, project.plan, optimum)))
     return blocks, optimum.best.scenario if optimum.best else None
 
 

@@ -67,7 +67,7 @@ def _no_scenarios() -> Paragraph:
 
 class SummaryTab(Tab):
     def build(self) -> Sequence[QWidget | QLayout]:
-        self.featured = Choice(tr("Lead with"), characters=24)
+        self.featured = Choice(tr("Lead with"), characters=32)
         self.featured.chosen.connect(
             partial(edit_within, self.document, tr("Change the brief"), "brief", "featured")
         )
@@ -77,7 +77,7 @@ class SummaryTab(Tab):
     def refresh(self, project: Project) -> None:
         names = [scenario.name for scenario in project.plan.scenarios]
         self.featured.set_options(
-            [("", tr("The scenario that averts most")), *zip(names, names, strict=True)]
+            [("", tr("What averts most, within any budget")), *zip(names, names, strict=True)]
         )
         self.featured.set_value(project.plan.brief.featured if project.plan.brief.featured in names else "")
 
