@@ -151,7 +151,7 @@ class _Algebra:
                 weights[index] = weights[homes[0]] if homes else 0
             right = sum(exact(weight) * value for weight, value in zip(weights, typed, strict=True))
             if frame.shares or not np.isclose(weights @ start[:, 0], total[0], rtol=1e-12, atol=0):
-                right = exact(float(f"{total[0]:.13g}"))
+                right = sympy.Rational(total[0]).limit_denominator(10**6 * int(1 + 1 / (abs(total[0]) or 1)))
             equations.append(left - right)
         equations = [each.xreplace(special) for each in equations]
         equations = [each for each in equations if each != 0]

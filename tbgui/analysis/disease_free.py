@@ -109,6 +109,15 @@ def disease_free_states(field: Field, healthy: Healthy) -> tuple[np.ndarray, np.
     """The state (compartments × draws) and the `Outcome` of each draw."""
     layout = field.layout
     first = without_disease(layout, healthy.frame.start(field))
+    # A group that starts empty and is then born into gets a first member, which spares its rates 0/0.
+    unbound = ~layout.infected
+    unbound[unbound] = ~healthy.totals.weights.any(axis=0)
+    born = [
+        target for source, target in layout.ends if source is None and target is not None and unbound[target]
+    ]
+    if not healthy.frame.shares:
+        born = [index for index in born if layout.counted[index]]
+        first[born] = np.where(first[born] == 0, 1e-3 * field.population, first[born])
     search = _Search(field, healthy)
     states, settled = search.leap(first)
     outcomes = np.where(settled, Outcome.SETTLES, Outcome.UNSETTLED)

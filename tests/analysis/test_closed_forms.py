@@ -294,3 +294,8 @@ def test_an_unfed_compartment_can_outlast_a_population_that_disease_shrinks(smal
         approx({"S": 0.4995, "V": 0.49, "I": 0.0105}),
         approx({"S": 0, "V": 0, "I": 1}),
     ]
+
+
+def test_a_population_that_starts_empty_has_an_r0(small):
+    flows = "-> S: 20; S => I: beta*S*I/N; I ->: I"
+    assert analyse(small("S=0 I*=0", flows, {"beta": 3, "mu": 0.02}, DEATH)).r0 == approx(3 / 1.02)

@@ -146,3 +146,13 @@ def test_paths_part_at_the_unstable_state(small):
     found = analyse(small("leaky vaccine"))
     ends = {round(path[1, -1], 1) for path in phase_plane(found, "S", "I").paths}
     assert ends == {0, round(found.endemic[1].state["I"], 1)}
+
+
+@pytest.mark.slow
+def test_a_diagram_crosses_each_value_once_for_each_endemic_state(each_small):
+    for name in list(each_small.parameters)[:1]:
+        diagram = bifurcation(each_small, 0, name)
+        for value in diagram.low + (diagram.high - diagram.low) * np.array([0.137, 0.711]):
+            sides = [branch.values > value for branch in diagram.branches if branch.endemic]
+            found = analyse(each_small.with_values({name: value})).endemic
+            assert sum(np.diff(side).sum() for side in sides) == len(found), (name, value)
