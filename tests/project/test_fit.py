@@ -35,7 +35,9 @@ def codes(project):
 
 
 def test_the_fitted_model_is_the_projects_and_is_saved(fitted):
-    assert fitted.model.parameters["beta"].source == "fit" and fitted.model.parameters["migration"].value == 0.01
+    assert (
+        fitted.model.parameters["beta"].source == "fit" and fitted.model.parameters["migration"].value == 0.01
+    )
     assert fitted.model.changes.count(fitted.changes[0]) == 1 and "fit-edited" not in codes(fitted)
     opened = project_from_bytes(project_to_bytes(fitted))
     assert opened.model == fitted.model and opened.fit.parameters == fitted.fit.parameters
