@@ -15,6 +15,7 @@ from tbgui.simulation.run import Run
 from tbgui.simulation.runs import Runs
 
 if TYPE_CHECKING:
+    from tbgui.analysis.checks.study import Check
     from tbgui.analysis.study import Analysis
     from tbgui.calibration.result import Fit
     from tbgui.planning.results import Results
@@ -29,6 +30,7 @@ __all__ = [
     "Run",
     "Runs",
     "analyse",
+    "check",
     "compare",
     "fit",
     "load",
@@ -63,6 +65,13 @@ def analyse(model: Model, values: Mapping[str, float] | None = None, at: float |
     from tbgui.analysis import study
 
     return study.analyse(model.with_values(values or {}), at)
+
+
+def check(model: Model, values: Mapping[str, float] | None = None, radius: float | None = None) -> "Check":
+    """Well-posedness, and the verdict on each of the model's claims. Values that a claim states prevail."""
+    from tbgui.analysis.checks import study
+
+    return study.check(model.with_values(values or {}), model, radius)
 
 
 def simulate_many(

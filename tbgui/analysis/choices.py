@@ -33,6 +33,7 @@ class Choices:
     map_up: str = ""
     phase_across: str = ""
     phase_up: str = ""
+    radius: float | None = None  # of the box for Picard's constants
 
     def suited_to(self, model: Model) -> "Choices":
         """With every default filled in. A name stays empty only if the model has too few."""

@@ -1,7 +1,6 @@
 """`tbgui analyse`"""
 
 import argparse
-from collections.abc import Iterator
 from typing import Any
 
 from tbgui.analysis.branches import Bifurcation
@@ -20,13 +19,13 @@ from tbgui.cli.output import (
     progress_line,
     warn_all,
 )
+from tbgui.cli.plain_text import block_text
 from tbgui.cli.source import add_source, blaming, open_project
 from tbgui.exhibits.analysis_report import analysis_report, chosen_bifurcation, sensitivity_part
 from tbgui.exhibits.bifurcation import bifurcation_sentences
 from tbgui.exhibits.caveats import project_caveats
-from tbgui.exhibits.document import Block, Bullets, Callout, Paragraph
+from tbgui.exhibits.document import Bullets, Callout, Paragraph
 from tbgui.exhibits.equilibria import method_notes, summary_blocks
-from tbgui.exhibits.table import Table
 from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.model.definition import Model
@@ -69,7 +68,7 @@ def run(arguments: argparse.Namespace) -> None:
         blocks = [*summary_blocks(analysis), *(sensitivity_part(model, choices) if analysis.r0 else ())]
         blocks += [Paragraph(f"R₀ = {analysis.r0_formula}")] if analysis.r0_formula else []
         blocks += [Bullets(tuple(bifurcation_sentences(model, diagram)))] if diagram else []
-        return "\n\n".join([model.title, *filter(None, map(_text, [*blocks, Callout.of(caveats)]))])
+        return "\n\n".join([model.title, *filter(None, map(block_text, [*blocks, Callout.of(caveats)]))])
 
     deliver(
         (
@@ -159,23 +158,3 @@ def _json(analysis: Analysis, diagram: Bifurcation | None, arguments: argparse.N
             ],
         }
     return content
-
-
-def _text(block: Block) -> str:
-    """Blocks that only a page can show are left out."""
-    if isinstance(block, Table):
-        return "\n".join(_table_lines(block))
-    if isinstance(block, Bullets | Callout):
-        return "\n".join(block.items)
-    return block.text if isinstance(block, Paragraph) else ""
-
-
-def _table_lines(table: Table) -> Iterator[str]:
-    count = len(table.columns)
-    rows = [[column.heading for column in table.columns]]
-    rows += [[table.text(row, column) for column in range(count)] for row in range(len(table.rows))]
-    first, *widths = (max(len(row[column]) for row in rows) for column in range(count))
-    yield table.title
-    for name, *cells in rows:
-        yield "  ".join(["", name.ljust(first), *map(str.rjust, cells, widths)])
-    yield from filter(None, [table.caption])

@@ -22,6 +22,7 @@ COMMANDS = {
     "run": mark("Simulate a model."),
     "analyse": mark("Find R₀, the equilibria, their stability and what moves them."),
     "vary": mark("Vary uncertain values: bands, PRCC, Sobol indices and sweeps."),
+    "check": mark("Check that a model is well posed, and test its claims."),
     "compare": mark("Compare scenarios with the baseline, and write a brief."),
     "data": mark("Show what a data file is read as."),
     "fit": mark("Calibrate a model to data."),

@@ -14,6 +14,7 @@ from tbgui.analysis.sensitivity import affordable, r0_map, sensitivity_indices, 
 from tbgui.analysis.study import analyse, missing_indices
 from tbgui.exhibits.bifurcation import bifurcation_chart, phase_chart
 from tbgui.exhibits.caveats import page_mark, project_caveats
+from tbgui.exhibits.check_report import check_project, check_sections
 from tbgui.exhibits.document import Block, Callout, ChartGrid, Paper, Report, Section
 from tbgui.exhibits.equilibria import summary_blocks
 from tbgui.exhibits.provenance import model_section, repeat_section, values_section
@@ -136,6 +137,7 @@ def analysis_report(
             blocks += (Callout.of(project_caveats(project), tr("Read these results with care")),)
         if not all(isinstance(block, Callout) for block in blocks):
             sections.append(Section(title, blocks, new_page=name == "formula", name=name))
+    sections += check_sections(project, check_project(project, choices.radius, progress.part(1, 1)))
     time = model.span.start if choices.time is None else choices.time
     repeat = repeat_section(
         project, [(tr("Time of the analysis"), format_time(time))], "analyse", _options(choices, model)

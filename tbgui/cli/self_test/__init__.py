@@ -24,6 +24,7 @@ CHECKS = (
     "exports:typesetting",
     "exports:workbook",
     "analysis:r0_and_equilibria",
+    "checks:claims_and_proofs",
     "data:data_files",
     "fit:calibration",
     "plan:scenarios",

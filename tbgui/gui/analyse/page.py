@@ -13,6 +13,7 @@ from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.document import Paper, Report
 from tbgui.exhibits.reproduction import r0_headline
 from tbgui.exhibits.table import Table
+from tbgui.gui.analyse.check_tabs import ClaimsTab, PosednessTab
 from tbgui.gui.analyse.tabs import JOB, Tab, tabs
 from tbgui.gui.page import Page
 from tbgui.gui.widgets.fields import NumberField
@@ -30,7 +31,7 @@ class AnalysePage(Page):
         self._dating = panel(
             row(label(tr("Take the parameters as they are at"), buddy=self._time), self._time)
         )
-        self.tabs = tabs(self)
+        self.tabs = [*tabs(self), PosednessTab(self), ClaimsTab(self)]
         self._book = QTabWidget()
         self._book.setDocumentMode(True)
         self._book.tabBar().setAccessibleName(tr("Parts of the analysis"))
