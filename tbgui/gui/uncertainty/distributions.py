@@ -58,8 +58,8 @@ class DistributionsTab(QWidget):
             tooltip(tr("When the value is changed, the distribution moves in proportion."))
         )
         self.follows.clicked.connect(self._edit)
-        self._fault = label()
-        set_look(self._fault, "status", "bad")
+        self.fault = label()
+        set_look(self.fault, "status", "bad")
         self.preview = ExhibitView()
         arguments = (
             column(text, field, spacing=2) for text, field in zip(self._labels, self.fields, strict=True)
@@ -67,7 +67,7 @@ class DistributionsTab(QWidget):
         editor = column(
             row(label(tr("Distribution"), buddy=self.shape), self.shape, 1, self.follows),
             row(*arguments, 1),
-            self._fault,
+            self.fault,
             self.preview,
         )
         editor.setStretchFactor(self.preview, 1)
@@ -126,7 +126,7 @@ class DistributionsTab(QWidget):
                 field.set_value(distribution.arguments[index])
         self.follows.setEnabled(distribution is not None and present_value(model, name) != 0)
         self.follows.setChecked(distribution is not None and bool(inputs.settings.varied[name].centre))
-        self._fault.hide()
+        self.fault.hide()
         with np.errstate(all="ignore"):
             self.preview.set_exhibit(preview(inputs, name))
 
@@ -148,8 +148,8 @@ class DistributionsTab(QWidget):
                 self.page.project, name, Distribution(kind, arguments), follows=follows
             )
         except Problem as problem:
-            self._fault.setText(tr("{problem} Until then, the last possible one is used.", problem=problem))
-            self._fault.show()
+            self.fault.setText(tr("{problem} Until then, the last possible one is used.", problem=problem))
+            self.fault.show()
             return
         self.page.document.edit(tr("Change a distribution"), edited)
 
