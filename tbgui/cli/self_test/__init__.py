@@ -25,6 +25,7 @@ CHECKS = (
     "exports:workbook",
     "analysis:r0_and_equilibria",
     "checks:claims_and_proofs",
+    "uncertainty:bands_and_indices",
     "data:data_files",
     "fit:calibration",
     "plan:scenarios",
