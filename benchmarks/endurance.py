@@ -61,11 +61,10 @@ def _actions(count: int, seed: int) -> list[Row]:
         finally:
             sys.excepthook = sys.__excepthook__
     gc.collect()
-    left = (
-        len(QApplication.allWidgets()) + threading.active_count() - 1 + len(multiprocessing.active_children())
-    )
+    # The kernel's pool of threads is meant to stay.
+    threads = [thread for thread in threading.enumerate()[1:] if not thread.name.startswith("kernel")]
+    left = len(QApplication.allWidgets()) + len(threads) + len(multiprocessing.active_children())
     counts = monkey.counts
-    print(QApplication.allWidgets(), threading.enumerate(), file=sys.stderr)
     beside = (
         f"{counts['checks']} plots checked against a fresh solve; {counts['cancelled during jobs']} cancels "
         f"and {counts['closed during jobs']} closes during jobs"

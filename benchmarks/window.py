@@ -79,7 +79,10 @@ def _launch() -> Row:
 
 
 def drag(user, moves, clock=time.perf_counter):
-    """Drags the first slider to and fro, and gives the time from each move to its repainted charts."""
+    """Drags the first slider to and fro, and gives the time from each move to its repainted charts.
+
+    During a drag the charts are the kernel's; SciPy's run takes their place when the slider rests.
+    """
     from PySide6.QtCore import QEventLoop, Qt
     from PySide6.QtTest import QTest
     from PySide6.QtWidgets import QApplication
@@ -92,7 +95,7 @@ def drag(user, moves, clock=time.perf_counter):
         before, started = user.project, clock()
         QTest.mouseMove(table.viewport(), table.slider_point(name, 0.25 + 0.03 * (move % 12)))
         assert user.project is not before
-        while window.page.solved.model is not user.project.model:
+        while window.page.drawn.model is not user.project.model:
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         while not all(view.view.is_painted for view in window.page.charts.views):
             QApplication.processEvents()

@@ -69,6 +69,11 @@ class Document(QObject):
         self.edit(text, project, merge)
         return True
 
+    @property
+    def is_merging(self) -> bool:
+        """Whether the last edit is one of a run, such as a drag, so that another may follow at once."""
+        return self._merge is not None
+
     def end_merge(self) -> None:
         self._merge = None
 

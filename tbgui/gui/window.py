@@ -186,7 +186,7 @@ class Window(QMainWindow):
         self.show_page(page).catch_up()
         self._show_title()
         self.is_ready = False
-        finishing = QTimer(self.header, singleShot=True, interval=500)  # at the latest, if the solve is slow
+        finishing = QTimer(self.header, singleShot=True, interval=300)  # at the latest, if the solve is slow
         finishing.timeout.connect(self._finish)
         finishing.start()
         self.jobs.when_done(self.page.job_prefix, lambda: self.is_ready or finishing.start(15))

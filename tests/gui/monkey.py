@@ -166,7 +166,7 @@ class Monkey:
         if page.name != "simulate" or page.failure:
             return
         self.counts["checks"] += 1
-        assert page.solved.model == project.model
+        assert page.drawn is page.solved and page.solved.model == project.model
         if page.controls.form == "charts" and len(page.solved.times) < 1000:
             shown = {view.exhibit.name: view.view.chart for view in page.charts.views}
             for chart in run_charts(simulate(project.model, detail=DETAIL), project.pins, page.controls.view):

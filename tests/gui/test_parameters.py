@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import pytest
@@ -16,6 +17,7 @@ from tbgui.model import units
 from tbgui.model.library import builtin
 from tbgui.numerals import local_style
 from tbgui.project.project import Project
+from tests.gui.user import flush
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -79,6 +81,19 @@ def test_a_drag_ends_on_its_last_value_and_is_one_undo(user):
     assert solved(user, "r") == 0.546 and user.window.document.undo_text is None
     user.menu("Redo")
     assert solved(user, "r") == 3
+
+
+def test_the_charts_follow_a_drag_that_never_rests(user):
+    page, drawn = user.window.page, set()
+    for move in itertools.count():
+        user.window.document.edit("Drag", user.project.with_values({"r": 1 + move / 1e6}), merge="drag")
+        flush()
+        drawn.add(page.drawn.model.parameters["r"].value)
+        if len(drawn) > 3:
+            break
+        assert move < 20_000
+    user.wait()
+    assert page.drawn is page.solved and page.solved.model is user.project.model
 
 
 def test_the_table_works_by_keyboard_alone(user):

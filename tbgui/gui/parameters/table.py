@@ -1,9 +1,9 @@
 """The table of parameters and starting values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QEvent, QModelIndex, QPoint, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QResizeEvent
+from PySide6.QtGui import QAccessible, QKeyEvent, QKeySequence, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 
 from tbgui.gui.document import Document
@@ -11,6 +11,7 @@ from tbgui.gui.parameters.cells import PAD, Cells, track
 from tbgui.gui.parameters.rows import HEADING, MEANING, RESET, SLIDER, SYMBOL, VALUE, Row, Rows
 from tbgui.gui.parameters.scale import Scale
 from tbgui.gui.widgets.owner import shell_of
+from tbgui.gui.widgets.table_view import Index
 from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.numerals import local_style
@@ -149,6 +150,13 @@ class ParameterTable(QTableView):
             vertical = {actions.MoveNext: actions.MoveDown, actions.MovePrevious: actions.MoveUp}
             position = super().moveCursor(vertical.get(action, action), modifiers).row()
         return self.rows.index(position, VALUE)
+
+    def dataChanged(self, first: Index, last: Index, roles: Sequence[int] = ()) -> None:
+        if first.row() == last.row() and not QAccessible.isActive():
+            # Qt's own rectangle is a pixel too tall, and so paints the next row too.
+            self.viewport().update(self.visualRect(first).united(self.visualRect(last)))
+        else:
+            super().dataChanged(first, last, roles)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

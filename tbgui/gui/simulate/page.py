@@ -1,5 +1,6 @@
 """The Simulate page: one run, redrawn at every edit."""
 
+import sys
 import threading
 from collections.abc import Sequence
 from functools import partial
@@ -18,22 +19,28 @@ from tbgui.exhibits.table import Table
 from tbgui.gui.page import Page
 from tbgui.gui.simulate.addition import additions
 from tbgui.gui.simulate.controls import CHARTS, YEARLY, Controls
-from tbgui.gui.simulate.solving import Solution, solve
+from tbgui.gui.simulate.solving import QuickWork, Solution, draft, solve
 from tbgui.gui.widgets.exhibit_view import ChartsView, ExhibitView
 from tbgui.gui.widgets.headlines import HeadlinesView
 from tbgui.gui.widgets.text import column, panel
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
-from tbgui.problems import Notice
+from tbgui.problems import Notice, Problem
 from tbgui.project.project import Project
 from tbgui.simulation.run import Run
+
+PAUSE = 120  # milliseconds from a draft to the run itself, unless the slider moves on
 
 
 class SimulatePage(Page):
     def build(self) -> QWidget:
         self.solved: Run | None = None  # the last run that went well
-        self._drawn: Run | None = None  # that run, or at start-up a sketch of it
+        self.drawn: Run | None = None  # that run, or a draft of the next
         self._asked: Model | None = None
+        self._quick: QuickWork = ()
+        self._go: threading.Event | None = None
+        self._pause = QTimer(self, singleShot=True, interval=PAUSE)
+        self._pause.timeout.connect(self._paused)
         self.additions = additions(self)
         self.headlines, self.charts, self.numbers = HeadlinesView(), ChartsView(), ExhibitView()
         self.controls = Controls([control for each in self.additions if (control := each.control())])
@@ -57,14 +64,23 @@ class SimulatePage(Page):
             each.refresh(project)
 
     def solve(self) -> None:
+        """A draft goes first at start-up, while SciPy loads, and during a drag."""
         self._asked = self.project.model
-        quick = [each.quick_work(self.project) for each in self.additions]
-        painted = None if self._drawn else threading.Event()
-        work = partial(solve, self._asked, quick, painted)
-        self.run("solve", work, self._show, on_partial=partial(self._show_sketch, painted))
+        self._quick = [each.quick_work(self.project) for each in self.additions]
+        self._pause.stop()
+        starting = self.drawn is None and "scipy.integrate" not in sys.modules
+        if starting or (self.document.is_merging and self.controls.form == CHARTS):
+            self._go = threading.Event()
+            # One that is under way may finish, or a steady drag would never see a result.
+            if not self.shell.jobs.active(self.job_prefix + "draft"):
+                self._draft(self._asked)
+        else:
+            self._go = None
+            self.drop("draft")
+        self.run("solve", partial(solve, self._asked, self._quick, self._go), self._show)
 
     def redraw(self) -> None:
-        if (run := self._drawn) is None:
+        if (run := self.drawn) is None:
             return
         self.controls.follow(run.model)
         charts = self._charts(run)
@@ -106,15 +122,30 @@ class SimulatePage(Page):
         return self.solved and run_workbook(self.project, self.solved, self._charts(self.solved))
 
     def _show(self, solution: Solution) -> None:
+        self.drop("draft")
         self.solved = solution[0]
         self._draw(solution)
 
-    def _show_sketch(self, painted: threading.Event, solution: Solution) -> None:
-        self._draw(solution)
-        QTimer.singleShot(30, painted.set)
+    def _draft(self, model: Model) -> None:
+        def ended(outcome: Solution | Problem) -> None:
+            if not self.shell.jobs.active(self.job_prefix + "solve"):
+                return  # the run has failed, or was cancelled
+            if not isinstance(outcome, Problem):
+                self.clear_failure("solve")
+                self._draw(outcome)
+            if self._asked and self._asked is not model:
+                self._draft(self._asked)
+            else:
+                self._pause.start()
+
+        self.run("draft", partial(draft, model, self._quick), ended, on_error=ended)
+
+    def _paused(self) -> None:
+        if self._go:
+            self._go.set()
 
     def _draw(self, solution: Solution) -> None:
-        self._drawn, results = solution
+        self.drawn, results = solution
         for each, own in zip(self.additions, results, strict=True):
             each.result = own
         self.redraw()

@@ -1,6 +1,5 @@
-"""The Simulate page's job."""
+"""The Simulate page's jobs: the run itself, and a draft of it for when the eye cannot wait."""
 
-import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -11,7 +10,7 @@ from tbgui.exhibits.run_charts import DETAIL
 from tbgui.model.definition import Model
 from tbgui.problems import Problem
 from tbgui.progress import Progress
-from tbgui.simulation.run import Run, simulate
+from tbgui.simulation.run import Run, idle_edits, simulate
 
 QuickWork = Sequence[Callable[[Run], object] | None]
 Solution = tuple[Run, list[object]]
@@ -19,26 +18,22 @@ Solution = tuple[Run, list[object]]
 _MOST_SKETCHED = 40  # compartments; a larger model takes longer to compile than the sketch would save
 
 
-def solve(model: Model, quick: QuickWork, painted: threading.Event | None, progress: Progress) -> Solution:
-    """SciPy takes as long to load as all the rest of the window. Until it has, the kernel draws first.
+def solve(model: Model, quick: QuickWork, go: threading.Event | None, progress: Progress) -> Solution:
+    """With `go`, it first lets a draft reach the screen, which sharing the interpreter would hold up."""
+    for _ in range(100 if go else 0):
+        if go and go.wait(0.02):
+            break
+        progress.check()
+    return _completed(simulate(model, detail=DETAIL, progress=progress), quick)
 
-    `painted` is set once that sketch is on screen: loading sooner would only hold it up.
-    """
 
-    def completed(run: Run) -> Solution:
-        return run, [work(run) if work else None for work in quick]
-
-    if painted and "scipy.integrate" not in sys.modules and (early := sketch(model, progress)):
-        progress.partial(completed(early))
-        for _ in range(100):
-            if painted.wait(0.03):
-                break
-            progress.check()
-    return completed(simulate(model, detail=DETAIL, progress=progress))
+def draft(model: Model, quick: QuickWork, progress: Progress) -> Solution:
+    """It is only ever drawn: never exported or saved."""
+    return _completed(sketch(model, progress) or simulate(model, detail=DETAIL, progress=progress), quick)
 
 
 def sketch(model: Model, progress: Progress) -> Run | None:
-    """The same curves from the kernel, for the eye only: it is never exported or saved."""
+    """The same curves from the kernel, which is quicker than SciPy to load and to run."""
     from tbgui.simulation.kernel.library import load_kernel
     from tbgui.simulation.many import simulate_many
 
@@ -47,9 +42,11 @@ def sketch(model: Model, progress: Progress) -> Run | None:
             close = model.with_span(step=(model.span.end - model.span.start) / DETAIL)
             runs = simulate_many(close, {}, rtol=1e-8, threads=1, progress=progress)
             if not runs.failed[0]:
-                yearly = {
-                    name: values if name == "year" else values[0] for name, values in runs.yearly.items()
-                }
+                yearly = {name: row if name == "year" else row[0] for name, row in runs.yearly.items()}
                 states = np.column_stack([runs[name][0] for name in model.compartments])
-                return Run(model, runs.times, states, yearly)
+                return Run(model, runs.times, states, yearly, tuple(idle_edits(model)))
     return None
+
+
+def _completed(run: Run, quick: QuickWork) -> Solution:
+    return run, [work(run) if work else None for work in quick]
