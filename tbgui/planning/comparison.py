@@ -109,7 +109,7 @@ class Comparison:
 
     @cached_property
     def featured(self) -> Arm | None:
-        """The scenario that the user chose to lead with, or else the one that averts most within any budget."""
+        """The scenario that the user chose, or else the one that averts most within any budget."""
         known, budget = measures(self.model), self.plan.economics.budget
 
         def merit(arm: Arm) -> tuple[bool, bool, float]:

@@ -43,7 +43,7 @@ class BriefTab(Tab):
         about = label(
             tr("The brief is a PDF whose first page stands alone. The Summary tab shows that page.")
         )
-        return [about, form, row(self.save, self.save_workbook, save_table, 1)]
+        return [about, form, row(self.save, self.save_workbook, save_table, 1), self.view]
 
     def refresh(self, project: Project) -> None:
         brief, picture = project.plan.brief, QPixmap()

@@ -52,7 +52,7 @@ class Tab(QWidget):
         self.setLayout(column(*self.build(), 1, margin=8))
 
     def build(self) -> Sequence[QWidget | QLayout]:
-        return [self.view]
+        raise NotImplementedError
 
     def refresh(self, project: Project) -> None:
         """Brings the settings up to date."""
