@@ -1,0 +1,110 @@
+"""What follows the typing: R₀, the diagram, the equations and a run."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+
+from tbgui.analysis.reproduction import Reproduction, reproduction
+from tbgui.exhibits.reproduction import r0_headline
+from tbgui.exhibits.run_charts import DETAIL, run_charts
+from tbgui.exhibits.structure import flow_diagram, model_equations
+from tbgui.gui.page import Page
+from tbgui.gui.widgets.exhibit_view import ExhibitView, scrolled
+from tbgui.gui.widgets.text import column, label, panel, set_look
+from tbgui.i18n import tr
+from tbgui.model.definition import Model
+from tbgui.problems import Notice, Problem, shorten
+from tbgui.simulation.run import Run, simulate
+
+_MOST_IN_A_THREAD = 60  # compartments; more would starve the window, and could not be stopped
+
+
+def is_large(model: Model) -> bool:
+    return len(model.compartments) > _MOST_IN_A_THREAD
+
+
+def r0_text(found: Reproduction) -> str:
+    if found.r0 is None:
+        return tr("R₀ cannot be given")
+    headline = r0_headline(found)
+    return tr("R₀ = {number}. {verdict}", number=headline.value, verdict=headline.detail)
+
+
+def r0_notices(found: Reproduction) -> tuple[Notice, ...]:
+    return (found.reasons["r0"],) if found.r0 is None else found.warnings
+
+
+class Preview(QWidget):
+    def __init__(self, page: Page) -> None:
+        super().__init__()
+        self._page = page
+        self.model: Model | None = None
+        self.found: Reproduction | None = None
+        self.run: Run | None = None
+        self._said: dict[str, tuple[Notice, ...]] = {}
+        self.r0, self.remarks = label(role="title", wrap=False), label(role="warning")
+        self.diagram, self.equations, self.chart = ExhibitView(), ExhibitView(fill=False), ExhibitView()
+        self.lower = QTabWidget()
+        self.lower.setDocumentMode(True)
+        self.lower.tabBar().setAccessibleName(tr("Equations or run"))
+        self.lower.addTab(scrolled(panel(column(self.equations, 1)), tr("Equations")), tr("Equations"))
+        self.lower.addTab(self.chart, tr("Run"))
+        self.lower.currentChanged.connect(self._show_lower)
+        splitter = QSplitter(Qt.Orientation.Vertical, handleWidth=1)
+        self.diagram.setMinimumHeight(140)
+        splitter.addWidget(self.diagram)
+        splitter.addWidget(self.lower)
+        splitter.setSizes([3000, 2200])
+        layout = column(self.r0, self.remarks, splitter, spacing=4)
+        layout.setStretchFactor(splitter, 1)
+        self.setLayout(layout)
+        self.remarks.hide()
+
+    def show_model(self, model: Model) -> None:
+        if model == self.model:
+            return
+        self.model, self.found, self.run, self._said = model, None, None, {}
+        self.diagram.set_exhibit(flow_diagram(model))
+        self._show_lower()
+        set_look(self.r0, "status", "muted")  # until it is this model's
+        self.chart.setEnabled(False)
+        run = partial(self._page.run, process=is_large(model))
+        run("r0", partial(reproduction, model), self._show_r0, on_error=self._r0_failed)
+        run("run", partial(simulate, model, detail=DETAIL), self._show_run, on_error=self._run_failed)
+
+    def _show_lower(self) -> None:
+        if self.lower.currentWidget() is not self.chart and self.model:
+            self.equations.set_exhibit(model_equations(self.model))
+        elif self.run:
+            self.chart.set_exhibit(run_charts(self.run)[0])
+
+    def _show_r0(self, found: Reproduction) -> None:
+        self.found = found
+        self.r0.setText(r0_text(found))
+        set_look(self.r0, "status", "")
+        self._say("r0", r0_notices(found))
+
+    def _r0_failed(self, problem: Problem) -> None:
+        self.r0.setText(tr("R₀ cannot be given"))
+        self._say("r0", problem.notices)
+
+    def _show_run(self, run: Run) -> None:
+        self.run = run
+        self.chart.setEnabled(True)
+        if self.chart.view:
+            self.chart.view.show()
+        if self.lower.currentWidget() is self.chart:
+            self._show_lower()
+        self._say("run", run.warnings)
+
+    def _run_failed(self, problem: Problem) -> None:
+        if self.chart.view:
+            self.chart.view.hide()
+        self._say("run", problem.notices)
+
+    def _say(self, topic: str, notices: tuple[Notice, ...]) -> None:
+        self._said[topic] = notices
+        firsts = (shorten(str(said[0]), 240) for _, said in sorted(self._said.items()) if said)
+        self.remarks.setText("\n".join(firsts))
+        self.remarks.setVisible(bool(self.remarks.text()))
