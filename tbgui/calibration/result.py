@@ -153,7 +153,9 @@ class Fit:
             return (
                 {name: (part.steps, part.ramp, part.knots) for name, part in version.parameters.items()
                  if name in self.model.parameters},
-                {(flow.source, flow.target, flow.rate) for flow in version.all_flows},
+                {name: (part.counted, part.infected) for name, part in version.compartments.items()},
+                {(f.source, f.target, f.rate, f.kind == "infection") for f in version.all_flows},
+                version.time_unit,
                 [version.formulas.get(name) for name in self.model.formulas],
                 [version.outputs[name].formula for name in self.model.outputs if name in version.outputs],
                 set(filter(in_the_past, version.changes)),

@@ -28,6 +28,11 @@ def _illustrative(project: Project) -> Iterator[Notice]:
         yield Notice("illustrative", message, tr("Replace them before basing a decision on these results."))
 
 
+def _unfinished(project: Project) -> Iterator[Notice]:
+    if project.unfinished:
+        yield project.unfinished.notice
+
+
 def _as_printed(project: Project) -> Iterator[Notice]:
     if project.model.variant == "printed":
         message = tr("These are the paper's equations as printed, with the faults that were found in them.")
@@ -43,6 +48,7 @@ def _of_the_fit(project: Project) -> Iterator[Notice]:
 
 # The most serious first. Each must be quick, because the window asks after every edit.
 _CAVEATS: tuple[Callable[[Project], Iterable[Notice]], ...] = (
+    _unfinished,
     _as_printed,
     _of_the_fit,
     _illustrative,

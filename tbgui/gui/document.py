@@ -134,6 +134,11 @@ class Document(QObject):
         self.path, self._saved, self._merge = path, project, None
         self.saved.emit()
 
+    def mark_kept(self, model: Model) -> None:
+        """The model is now in a file of its own, so closing would not lose it."""
+        self._stock.append(model)
+        self.saved.emit()
+
     def _is_blank(self, project: Project) -> bool:
         is_stock = any(project.base is model for model in self._stock)
         return is_stock and replace(project, preset="", shelf=()) == Project(project.base)

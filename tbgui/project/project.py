@@ -16,6 +16,7 @@ from tbgui.model.parts import USER, Change, Span
 from tbgui.model.validation import check_span
 from tbgui.planning.settings import Plan
 from tbgui.problems import Notice, Problem, raise_any, shorten, suggest
+from tbgui.project.editing.unfinished import Unfinished
 from tbgui.simulation.run import Run
 from tbgui.uncertainty.settings import UncertaintySettings
 
@@ -53,6 +54,7 @@ class Project:
     fit: Fit | None = None
     before_fit: "Project | None" = None  # the model and edits that the fit took the place of
     plan: Plan = field(default_factory=Plan)
+    unfinished: Unfinished | None = None  # typing in the editor that is not yet part of `base`
     # The work on other models, which comes back when one of them is picked again.
     shelf: tuple["Project", ...] = ()
 

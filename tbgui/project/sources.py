@@ -61,6 +61,8 @@ def open_marked(
 
 def source_bytes(project: Project, path: Path, warn: Warn = lambda notice: None) -> bytes:
     """The content of the file that `path`'s extension asks for."""
+    if project.unfinished and path.suffix.lower() != ".tbproj":
+        warn(project.unfinished.notice)
     match path.suffix.lower():
         case ".toml":
             return model_to_text(project.model).encode()

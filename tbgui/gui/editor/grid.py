@@ -24,8 +24,9 @@ Role = Qt.ItemDataRole
 TICKS = ("infected", "counted", "stock")
 _HEADINGS = {
     "name": mark("Name"), "label": mark("Label"), "initial": mark("Starting value"),
-    "infected": mark("Infected"), "counted": mark("People"), "symbol": mark("Symbol"), "source": mark("Source"),
-    "value": mark("Value"), "unit": mark("Unit"), "range": mark("Slider"), "rate": mark("Rate"),
+    "infected": mark("Infected"), "counted": mark("People"), "symbol": mark("Symbol"),
+    "source": mark("Source"), "value": mark("Value"), "unit": mark("Unit"), "range": mark("Slider"),
+    "rate": mark("Rate"),
     "kind": mark("Kind"), "formula": mark("Formula"), "stock": mark("Yearly mean"),
     "description": mark("Description"), "citation": mark("Citation"), "time_unit": mark("Unit of time"),
     "natural_death": mark("Natural death rate"),

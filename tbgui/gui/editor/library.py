@@ -57,8 +57,9 @@ class Library:
         notes: list[Notice] = []
         is_text = path.suffix.lower() == ".txt"
         text = files.read_text(path) if is_text else ""
+        self._shell.files.remember(path)
         try:
-            model = open_source(path.absolute(), notes.append).base
+            model = catalogue.distinct(open_source(path.absolute(), notes.append).base, path)
         except Problem as problem:
             if not is_text or problem.code in ("limit", "empty-model"):
                 raise

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from tbgui.formats.equations.reading import Answers, Missing, Question
 from tbgui.gui.widgets.fields import Choice
@@ -37,7 +37,7 @@ class Questions(QWidget):
         self._typed: dict[str, str] = {}
         self._infected: tuple[str, ...] | None = None
         self._asked: list[tuple[str, tuple[str, ...]]] = []
-        self._readings, self._values, self._marks = QFormLayout(), QGridLayout(), QGridLayout()
+        self._readings, self._values, self._marks = QGridLayout(), QGridLayout(), QGridLayout()
         titles = tr("Which reading is meant?"), tr("Give these values"), tr("Tick the infected compartments")
         self._parts = [
             panel(column(label(title, "heading"), layout, spacing=4))
@@ -90,13 +90,14 @@ class Questions(QWidget):
             return False
         self._asked, self.choices = asked, {}
         clear(self._readings)
-        self._readings.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
-        for text, readings in asked:
+        self._readings.setColumnStretch(1, 1)
+        for down, (text, readings) in enumerate(asked):
             choice = Choice(text, [(reading, reading) for reading in readings], characters=18)
             choice.setPlaceholderText(tr("Choose…"))
             choice.set_value(self._chosen.get(text))
             choice.chosen.connect(partial(self._choose, text))
-            self._readings.addRow(label(shorten(text, 30), buddy=choice), choice)
+            self._readings.addWidget(label(shorten(text, 30), buddy=choice), down, 0)
+            self._readings.addWidget(choice, down, 1)
             self.choices[text] = choice
         return True
 

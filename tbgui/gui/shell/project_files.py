@@ -67,7 +67,7 @@ class ProjectFiles(QObject):
         self._keep.clear()
         self._document.open(project, own)
         if path:
-            self._remember(path)
+            self.remember(path)
 
     def ask_and_open(self) -> None:
         others = [suffix for entry in pages.PAGES for suffix in entry.suffixes]
@@ -88,7 +88,7 @@ class ProjectFiles(QObject):
             project = open_source(paths[0].absolute(), notices.append)
             if paths[0].suffix.lower() != PROJECT:
                 self._document.switch_model(distinct(project.base, paths[0]), fresh=True)
-                self._remember(paths[0])
+                self.remember(paths[0])
             elif self.may_discard():
                 # Read again, since the answer may have saved to this very file.
                 self.start(open_source(paths[0].absolute()), paths[0])
@@ -186,12 +186,12 @@ class ProjectFiles(QObject):
             self._digest = hashlib.sha256(content).hexdigest()
             self._document.mark_saved(project, path)
             self._keep.clear()
-            self._remember(path)
+            self.remember(path)
             self._shell.messages.inform(tr("Saved {path}.", path=path))
             return True
         return False
 
-    def _remember(self, path: Path) -> None:
+    def remember(self, path: Path) -> None:
         paths = dict.fromkeys([path.absolute(), *self.recent])
         self._shell.settings.set("recent", [str(each) for each in paths][:MOST_RECENT])
 

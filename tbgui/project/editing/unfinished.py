@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from tbgui.i18n import tr
+from tbgui.problems import Notice
+
 TextForm = Literal["equations", "file"]
 
 
@@ -27,3 +30,10 @@ class Unfinished:
     form: Literal["tables", "equations", "file"] = "tables"
     text: str = ""
     entries: tuple[Entry, ...] = ()
+
+    @property
+    def notice(self) -> Notice:
+        message = tr(
+            "An edit of the model is unfinished, so this is the last valid model, without that edit."
+        )
+        return Notice("unfinished-edit", message, tr("Mend it or discard it on the Model page."))
