@@ -7,12 +7,12 @@ from PySide6.QtCore import QSize, QTimer
 from PySide6.QtWidgets import QDialog, QLineEdit
 
 from tbgui.analysis.reproduction import Reproduction, reproduction
-from tbgui.exhibits.structure import flow_diagram, model_equations
+from tbgui.exhibits.structure import model_equations
 from tbgui.formats.equations.flows import with_infected
 from tbgui.formats.equations.reading import Reading
 from tbgui.gui.editor.code import CodeBox
 from tbgui.gui.editor.notices import NoticeList
-from tbgui.gui.editor.preview import is_large, r0_notices, r0_text
+from tbgui.gui.editor.preview import is_large, r0_notices, r0_text, small_diagram
 from tbgui.gui.editor.questions import Questions
 from tbgui.gui.editor.text_pane import reading_delay
 from tbgui.gui.widgets.exhibit_view import scrolled
@@ -87,7 +87,7 @@ class ImportDialog(QDialog):
             return
         reading, answers = asked.reading, self.questions.answers()
         self.questions.ask(asked.questions, asked.missing, reading.draft)
-        self.diagram.set_diagram(flow_diagram(reading.draft))
+        self.diagram.set_diagram(small_diagram(reading.draft))
         # The ticks take the place of the reader's advice to add a line.
         self.warnings = tuple(notice for notice in reading.warnings if notice.code != "no-infected")
         usual = tuple(remark.notice for remark in reading.remarks if remark.is_usual)

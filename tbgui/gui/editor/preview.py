@@ -1,11 +1,13 @@
 """What follows the typing: R₀, the diagram, the equations and a run."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from tbgui.analysis.reproduction import Reproduction, reproduction
+from tbgui.exhibits.document import Diagram
 from tbgui.exhibits.reproduction import r0_headline
 from tbgui.exhibits.run_charts import DETAIL, run_charts
 from tbgui.exhibits.structure import flow_diagram, model_equations
@@ -22,6 +24,14 @@ _MOST_IN_A_THREAD = 60  # compartments; more would starve the window, and could 
 
 def is_large(model: Model) -> bool:
     return len(model.compartments) > _MOST_IN_A_THREAD
+
+
+def small_diagram(model: Model) -> Diagram:
+    """With no room for both, an arrow bears its rate and not its words, which its tool tip still has."""
+    diagram = flow_diagram(model)
+    return replace(
+        diagram, links=tuple(replace(link, label="") if link.rate else link for link in diagram.links)
+    )
 
 
 def r0_text(found: Reproduction) -> str:
@@ -65,7 +75,7 @@ class Preview(QWidget):
         if model == self.model:
             return
         self.model, self.found, self.run, self._said = model, None, None, {}
-        self.diagram.set_exhibit(flow_diagram(model))
+        self.diagram.set_exhibit(small_diagram(model))
         self._show_lower()
         set_look(self.r0, "status", "muted")  # until it is this model's
         self.chart.setEnabled(False)
