@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from PySide6.QtCore import QEvent, QMimeData, QRect, Qt
 from PySide6.QtGui import (
@@ -98,7 +99,8 @@ class CodeBox(QPlainTextEdit):
             block = self.document().findBlockByNumber((notice.line or 0) - 1)
             if not block.isValid():
                 continue
-            line, word = QTextEdit.ExtraSelection(), QTextEdit.ExtraSelection()
+            line: Any = QTextEdit.ExtraSelection()  # its stubs lack its fields
+            word: Any = QTextEdit.ExtraSelection()
             line.cursor = QTextCursor(block)
             line.cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
             line.format.setBackground(QColor(theme.colour("bad_fill")))

@@ -55,16 +55,16 @@ class Preview(QWidget):
         self._said: dict[str, tuple[Notice, ...]] = {}
         self.r0, self.remarks = label(role="title", wrap=False), label(role="warning")
         self.diagram, self.equations, self.chart = ExhibitView(), ExhibitView(fill=False), ExhibitView()
-        self.lower = QTabWidget()
-        self.lower.setDocumentMode(True)
-        self.lower.tabBar().setAccessibleName(tr("Equations or run"))
-        self.lower.addTab(scrolled(panel(column(self.equations, 1)), tr("Equations")), tr("Equations"))
-        self.lower.addTab(self.chart, tr("Run"))
-        self.lower.currentChanged.connect(self._show_lower)
+        self.views = QTabWidget()
+        self.views.setDocumentMode(True)
+        self.views.tabBar().setAccessibleName(tr("Equations or run"))
+        self.views.addTab(scrolled(panel(column(self.equations, 1)), tr("Equations")), tr("Equations"))
+        self.views.addTab(self.chart, tr("Run"))
+        self.views.currentChanged.connect(self._show_lower)
         splitter = QSplitter(Qt.Orientation.Vertical, handleWidth=1)
         self.diagram.setMinimumHeight(140)
         splitter.addWidget(self.diagram)
-        splitter.addWidget(self.lower)
+        splitter.addWidget(self.views)
         splitter.setSizes([3000, 2200])
         layout = column(self.r0, self.remarks, splitter, spacing=4)
         layout.setStretchFactor(splitter, 1)
@@ -84,7 +84,7 @@ class Preview(QWidget):
         run("run", partial(simulate, model, detail=DETAIL), self._show_run, on_error=self._run_failed)
 
     def _show_lower(self) -> None:
-        if self.lower.currentWidget() is not self.chart and self.model:
+        if self.views.currentWidget() is not self.chart and self.model:
             self.equations.set_exhibit(model_equations(self.model))
         elif self.run:
             self.chart.set_exhibit(run_charts(self.run)[0])
@@ -104,7 +104,7 @@ class Preview(QWidget):
         self.chart.setEnabled(True)
         if self.chart.view:
             self.chart.view.show()
-        if self.lower.currentWidget() is self.chart:
+        if self.views.currentWidget() is self.chart:
             self._show_lower()
         self._say("run", run.warnings)
 

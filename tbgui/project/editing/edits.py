@@ -60,7 +60,7 @@ def _read(form: TextForm, text: str) -> tuple[Model, Sequence[Notice]]:
 
 
 def _renamings(old: Model, new: Model) -> dict[str, str]:
-    names = {}
+    names: dict[str, str] = {}
     for table in ("compartments", "parameters"):
         before, after = list(getattr(old, table)), list(getattr(new, table))
         if len(before) == len(after):
