@@ -13,7 +13,7 @@ from tbgui.calibration.findings import Finding
 from tbgui.calibration.identifiability import examine
 from tbgui.calibration.objective import Objective, cost
 from tbgui.calibration.placing import place
-from tbgui.calibration.priors import free_names, present_value, prior_of
+from tbgui.calibration.priors import free_names, prior_of
 from tbgui.calibration.result import FIT, BackTest, Estimate, Fit, Role, Sampling, Target
 from tbgui.calibration.sampler import sample
 from tbgui.calibration.search import Minima, jacobians, minimise
@@ -29,6 +29,7 @@ from tbgui.progress import SILENT, Progress
 from tbgui.simulation.batch import Fault
 from tbgui.simulation.figures import Figure
 from tbgui.simulation.many import simulate_many
+from tbgui.uncertainty.sampling import present_value
 
 MAX_UNKNOWNS = 200
 CHAINS = 32

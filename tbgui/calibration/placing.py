@@ -56,8 +56,8 @@ def place(model: Model, data: PlaceData, settings: FitSettings, free: tuple[str,
     elif model.calibration.population:
         model = _following_population(model, population, assumptions)
     else:
-        size = float(population_in(population, np.array([model.span.first / model.year_length - 0.5]))[0])
-        ratio = size / _starting_population(model)
+        size = float(population_in(population, np.array([first]))[0])
+        ratio = size / _own_population(model, first)
         if model.calibration.resize and abs(ratio - 1) > 0.02:
             model, ratio = _resized(model, ratio), 1.0
         within = population.where((population.years >= first) & (population.years <= last))
@@ -115,6 +115,13 @@ def _in_years(model: Model, first: int, last: int, findings: list[Finding]) -> M
 def _starting_population(model: Model) -> float:
     counted = [part.counted for part in model.compartments.values()]
     return float(starting_values(model)[counted].sum()) or 1.0
+
+
+def _own_population(model: Model, year: int) -> float:
+    """The model's mean population in `year`, or at its start if it cannot be run that far."""
+    runs = simulate_many(model.with_span(end=(year + 1) * model.year_length), {}, keep=())
+    size = float(runs.yearly["population"][0, -1])
+    return size if size > 0 else _starting_population(model)
 
 
 def _resized(model: Model, ratio: float) -> Model:

@@ -16,6 +16,7 @@ from tbgui.model.distributions import Bounds, Distribution
 from tbgui.model.formula import Formula
 from tbgui.model.system import starting_values
 from tbgui.problems import Problem
+from tbgui.uncertainty.sampling import present_value
 
 HIGH_HIV = 20.0  # per cent of cases
 VAGUE_FACTOR = 100.0
@@ -56,14 +57,7 @@ class Prior:
     @property
     def ends(self) -> Bounds:
         """The least and the greatest value that it allows."""
-        kind, arguments = self.distribution.kind, self.distribution.arguments
-        open_ended = {
-            "normal": self.bounds,
-            "lognormal": (0, math.inf),
-            "gamma": (0, math.inf),
-            "beta": (0, 1),
-        }
-        low, high = open_ended.get(kind, (arguments[0], arguments[-1]))
+        low, high = self.distribution.support()
         return max(low, self.bounds[0]), min(high, self.bounds[1])
 
     def quantiles(self, count: int = 200) -> np.ndarray:
@@ -103,12 +97,6 @@ def _parameters_in(formula: Formula, model: Model) -> list[str]:
             seen.add(name)
             waiting += model.formulas[name].names
     return found
-
-
-def present_value(model: Model, name: str) -> float:
-    if name in model.parameters:
-        return model.parameters[name].value
-    return float(starting_values(model)[list(model.compartments).index(name)])
 
 
 def has_much_hiv(data: PlaceData | None) -> bool:

@@ -12,8 +12,8 @@ import numpy as np
 from tbgui.calibration.result import ASSUMED, FIT
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
-from tbgui.model.formula import Formula
-from tbgui.model.parts import Change, Parameter, Points
+from tbgui.model.formula import Formula, Scalar
+from tbgui.model.parts import Change, Parameter
 
 MAX_KNOTS = 16
 YEARS_AHEAD = 10
@@ -52,7 +52,7 @@ def with_trends(model: Model, free: tuple[str, ...], last_year: int) -> Trends:
     def add(name: str, label: str, source: str = FIT) -> str:
         while name in parameters or model.defines(name):
             name += "_"
-        parameters[name] = Parameter(label=label, value=1.0, unit="factor", range=(0.0, 3.0), source=source)
+        parameters[name] = Parameter(label=label, value=1.0, range=(0.0, 3.0), source=source)
         return name
 
     trends, disruptions = [], []
@@ -63,10 +63,8 @@ def with_trends(model: Model, free: tuple[str, ...], last_year: int) -> Trends:
                 add(f"{name}_{abs(year)}", tr("{label}: trend factor in {year}", label=label, year=year))
                 for year in map(int, dates[:-1])
             )
-            knots: Points = tuple(
-                (float(date * length), level)
-                for date, level in zip(dates, (*map(Formula.from_text, factors), 1.0), strict=True)
-            )
+            levels: list[Scalar] = [*map(Formula.from_text, factors), 1.0]
+            knots = tuple(zip((dates * length).tolist(), levels, strict=True))
             parameters[name] = replace(parameters[name], knots=knots, relative=True)
             steps = spec.trend * np.sqrt(np.diff(dates))
             if last_year in spec.disrupted:  # no year shows the recovery, so the level before it holds

@@ -11,13 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from tbgui.calibration.priors import Prior, present_value, within_factor
+from tbgui.calibration.priors import Prior, within_factor
 from tbgui.calibration.trends import Trends
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.model.formula import Formula
 from tbgui.model.tape import Stage, Tape
 from tbgui.problems import Notice, Problem
+from tbgui.uncertainty.sampling import present_value
 
 DISRUPTION = Prior(within_factor(0.9, 1.7), (0.0, math.inf), informative=True)
 # Beyond the top of its range, a trend's logarithm is held back as by a normal prior of this width.

@@ -30,10 +30,10 @@ def fit_title(fit: Fit) -> str:
 
 
 def overview_blocks(fit: Fit) -> tuple[Block, ...]:
-    return fit_headlines(fit), ChartGrid(fit_charts(fit)), agreement_table(fit), credits(fit)
+    return fit_headlines(fit), ChartGrid(fit_charts(fit)), agreement_table(fit), _credits(fit)
 
 
-def credits(fit: Fit) -> Paragraph:
+def _credits(fit: Fit) -> Paragraph:
     return Paragraph(tr("Data: {credits}", credits="; ".join(fit.data.credits)), "small")
 
 
@@ -69,9 +69,11 @@ def method_paragraph(fit: Fit) -> Paragraph:
         "mode of the posterior, found from several starts with seed {seed}.",
         seed=fit.settings.seed,
     )
+    if fit.trends:
+        text += " " + tr("The best fit is held to the level of each series; the draws are not.")
     if fit.sampling:
         text += " " + tr(
-            "The {draws} draws come from {chains} Metropolis–Hastings chains of {steps} steps after warm-up.",
+            "The {draws} draws come from {chains} Markov chains of {steps} steps after warm-up.",
             draws=format_number(fit.settings.draws, whole=True),
             chains=fit.sampling.chains,
             steps=format_number(fit.sampling.steps, whole=True),

@@ -41,6 +41,11 @@ def fit_headlines(fit: Fit) -> Headlines:
     if fit.r0 and fit.r0.value is not None:
         label = tr("R₀ at the end of {year}", year=fit.last_year)
         items.append(Headline(label, NUMBER(fit.r0.value), _interval(fit.r0.low, fit.r0.high)))
+        for claim in fit.model.claims:
+            is_r0 = isinstance(claim.computed, Formula) and claim.computed.text == "R0"
+            if is_r0 and claim.lacks and isinstance(claim.printed, float):
+                detail = tr("from values that it does not give")
+                items.append(Headline(tr("R₀ in the paper"), NUMBER(claim.printed), detail))
     detail = tr("best fit, with no interval")
     if fit.sampling:
         detail = tr(

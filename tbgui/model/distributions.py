@@ -114,13 +114,13 @@ class Distribution:
     def logpdf(self, values: Any, bounds: Bounds = UNBOUNDED) -> np.ndarray:
         """The log density when truncated to `bounds`; minus infinity outside."""
         x = np.asarray(values, dtype=float)
-        low, high = self._support()
+        low, high = self.support()
         with np.errstate(all="ignore"):
             density = self._logpdf(x) - np.log(self.mass(bounds))
         inside = (x >= max(low, bounds[0])) & (x <= min(high, bounds[1])) & ~np.isnan(density)
         return np.where(inside, density, -np.inf)
 
-    def _support(self) -> Bounds:
+    def support(self) -> Bounds:
         known = {"normal": UNBOUNDED, "lognormal": (0, math.inf), "gamma": (0, math.inf), "beta": (0, 1)}
         return known.get(self.kind, (self.arguments[0], self.arguments[-1]))
 
@@ -146,7 +146,7 @@ class Distribution:
     def _cdf(self, x: np.ndarray) -> np.ndarray:
         from scipy import special
 
-        (p, q), (low, high) = self._shape(), self._support()
+        (p, q), (low, high) = self._shape(), self.support()
         x = np.clip(x, low, high)
         with np.errstate(all="ignore"):
             u = (x - low) / (high - low)
@@ -166,7 +166,7 @@ class Distribution:
     def _ppf(self, u: np.ndarray) -> np.ndarray:
         from scipy import special
 
-        (p, q), (low, high) = self._shape(), self._support()
+        (p, q), (low, high) = self._shape(), self.support()
         match self.kind:
             case "uniform":
                 return p + (q - p) * u
@@ -185,7 +185,7 @@ class Distribution:
     def _logpdf(self, x: np.ndarray) -> Any:
         from scipy import special
 
-        (p, q), (low, high) = self._shape(), self._support()
+        (p, q), (low, high) = self._shape(), self.support()
         u = (x - low) / (high - low)
         match self.kind:
             case "uniform":

@@ -80,6 +80,7 @@ class SettingsForm(QWidget):
 
     def refresh(self, project: Project) -> None:
         model, settings = project.without_fit().model, project.fit_settings
+        self._reset.setEnabled(settings != FitSettings())  # first, since settings can outlive a parameter
         data = project.data and (
             project.data if settings.until is None else project.data.until(settings.until)
         )
@@ -112,7 +113,6 @@ class SettingsForm(QWidget):
         self._add.set_value(None)
         for name, field in self._options.items():
             field.set_value(getattr(settings, name))
-        self._reset.setEnabled(settings != FitSettings())
 
     def _make_rows(self, model: Model, series: dict[str, str]) -> None:
         clear(self._free_grid)
