@@ -121,6 +121,7 @@ def test_reinfection_makes_the_early_detection_model_backward():
     ]
 
 
+@pytest.mark.slow
 def test_a_hopf_point_is_where_the_trace_vanishes(small):
     hopf = kinds(bifurcation(small("squared"), 0, "beta"))["hopf"]
     assert hopf.value * hopf.state[1] ** 2 == approx(0.9, rel=1e-5)
@@ -142,6 +143,7 @@ def test_paths_of_a_closed_sir_keep_its_invariant(small):
     assert ds == approx(-0.003 * s * i)
 
 
+@pytest.mark.slow
 def test_paths_part_at_the_unstable_state(small):
     found = analyse(small("leaky vaccine"))
     ends = {round(path[1, -1], 1) for path in phase_plane(found, "S", "I").paths}

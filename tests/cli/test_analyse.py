@@ -62,6 +62,7 @@ def test_a_drained_compartment_gives_status_1_and_no_file(cli, tmp_path):
     assert "drains Ev even when it is empty" in result.err
 
 
+@pytest.mark.slow
 def test_the_time_thresholds_and_branches_can_be_asked_for(cli):
     words = ["--change", "beta*=0.5@10", "--at", "12", "--thresholds", "--bifurcation", "β", "--high", "1e-7"]
     found = analysed(cli, "ethiopia", *words)
@@ -87,6 +88,7 @@ def test_a_bad_option_is_bad_input(cli, words):
     assert cli("analyse", "ethiopia", *words).status == 2
 
 
+@pytest.mark.slow
 def test_a_run_reports_r0_and_the_effective_number(cli, tmp_path):
     assert "R₀ is 2.21" in cli("run", "ethiopia").out
     assert cli("run", "ethiopia", "--pdf", tmp_path / "r.pdf").status == 0

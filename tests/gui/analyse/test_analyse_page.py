@@ -20,6 +20,7 @@ def test_r0_follows_an_edit_on_the_simulate_page_and_its_chart_can_be_added(user
     assert "effective-r" in [getattr(block, "name", "") for block in leaves(page.report("A4").blocks)]
 
 
+@pytest.mark.slow
 def test_the_analysis_is_taken_at_a_year_that_can_be_changed(open_user):
     model = api.load("ethiopia")
     user = open_user(Project(model).with_changes([parse_change("beta*=0.5@10", model)]))
