@@ -18,7 +18,7 @@ from tbgui.render.style import LIGHT
 
 ROOT = Path(__file__).resolve().parents[1]
 WIDTH, HEIGHT = 1366, 768
-LINE = LIGHT.colour(0)
+LINE = LIGHT.colour(0).name()
 BARE = f"""
 import pyqtgraph as pg
 application = pg.mkQApp()
