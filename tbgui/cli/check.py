@@ -83,7 +83,7 @@ def _summary(project: Project, found: Check) -> str:
             parts += map(block_text, leaves([block]))
     checked = list(found.claims.values())
     parts.append(tally(checked) if checked else no_claims(original_of(project)).text)
-    for row, each in zip(_rows(claims_table(checked)), checked, strict=True):
+    for row, each in zip(_rows(claims_table(original_of(project), checked)), checked, strict=True):
         words = [block for block in claim_blocks(project, each) if isinstance(block, Paragraph | Callout)]
         parts.append("\n  ".join([row, *map(block_text, words)]))
     return "\n\n".join(filter(None, [*parts, block_text(Callout.of(project_caveats(project)))]))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from tbgui.analysis.checks.claims import Checked, Figures
 from tbgui.analysis.checks.verdicts import listed
+from tbgui.exhibits.caveats import face_note
 from tbgui.exhibits.document import Block, Callout, Equations, Paragraph, Section
 from tbgui.exhibits.posedness import basis_cell, verdict_cell
 from tbgui.exhibits.table import NUMBER, Cell, Column, Table, with_interval
@@ -48,7 +49,7 @@ def _figures(shown: Figures, measure: str = "") -> Cell:
     return Cell(numbers[0] if len(numbers) == 1 else "; ".join(map(repr, numbers)), text=text)
 
 
-def claims_table(checked: Sequence[Checked]) -> Table:
+def claims_table(model: Model, checked: Sequence[Checked]) -> Table:
     columns = (
         Column(tr("Claim"), "id"),
         Column(tr("Printed"), "printed"),
@@ -67,7 +68,7 @@ def claims_table(checked: Sequence[Checked]) -> Table:
         for each in checked
     ]
     caption = tr("A printed formula is shown as its value in the claim's case.")
-    return Table(tr("Claims"), columns, rows, caption=caption, name="claims")
+    return Table(tr("Claims"), columns, rows, caption=caption, note=face_note(model), name="claims")
 
 
 def wants_a_fit(claim: Claim) -> bool:
@@ -152,6 +153,6 @@ def claims_blocks(project: Project, checked: Sequence[Checked]) -> tuple[Block, 
     return (
         Paragraph(tally(checked), "lead"),
         *([Paragraph(model_text(model.citation), "small")] if model.citation else []),
-        claims_table(checked),
+        claims_table(model, checked),
         *(Section(each.id, claim_blocks(project, each)) for each in checked),
     )

@@ -72,12 +72,13 @@ class ClaimsTab(_CheckTab):
         tip = tr("Puts the values at which this claim was tested into the parameter table.")
         self._load = button(tr("Load this case"), self._load_case, tip=tip)
         self._fit = button(tr("Fit the model to data…"), partial(page.shell.show_page, "data"))
+        self._note = label(role="muted", wrap=False)
         split = QSplitter(Qt.Orientation.Vertical)
         split.setChildrenCollapsible(False)
         split.addWidget(self.table)
         split.addWidget(scrolled(self.detail, tr("The chosen claim")))
-        split.setSizes([1100, 1000])
-        layout = column(row(self._tally, self._fit, self._case, self._load), split)
+        split.setSizes([1500, 1000])
+        layout = column(row(self._tally, self._note, self._fit, self._case, self._load), split)
         layout.itemAt(0).layout().setStretch(0, 1)
         layout.setStretchFactor(split, 1)
         self._verdicts = panel(layout)
@@ -111,8 +112,9 @@ class ClaimsTab(_CheckTab):
             return
         place = max(self.table.currentIndex().row(), 0) if self.checked else 0
         self.checked, self._tested = checked, tested
-        self.blocks = (table := shown.claims_table(checked),)
+        self.blocks = (table := shown.claims_table(tested[1], checked),)
         self._tally.setText(shown.tally(checked))
+        self._note.setText(table.note)
         self._views.setCurrentWidget(self._verdicts)
         self.table.set_table(table)
         self.table.selectRow(place)
