@@ -68,6 +68,12 @@ def _offer_guide(shell: "Window") -> None:
     shell.beside_tabs.addWidget(button(tr("Make a brief, step by step"), start, tip=tip))
 
 
+def _model() -> type[Page]:
+    from tbgui.gui.editor.page import ModelPage
+
+    return ModelPage
+
+
 # In the order: simulate, analyse, uncertainty, data, plan, model.
 PAGES = (
     PageEntry("simulate", mark("Simulate"), _simulate, "simulate"),
@@ -75,6 +81,7 @@ PAGES = (
     PageEntry("uncertainty", mark("Uncertainty"), _uncertainty, "uncertainty"),
     PageEntry("data", mark("Data and fit"), _data, "data", EXTENSIONS),
     PageEntry("plan", mark("Plan"), _plan, "plan"),
+    PageEntry("model", mark("Model"), _model, "editor", (".txt", ".xml", ".sbml")),
 )  # fmt: skip
 
 # Each is called once the window's first plot is up, and again whenever its widgets are made anew.
