@@ -19,13 +19,14 @@ PIECES = [
     "1979-05-27", "N", "t", "β", "\x00", "\u2028", "(" * 200, "[" * 2000, "__import__('os')", "0x10", '"""',
 ]  # fmt: skip
 VALUES = [
-    None, True, 0, -1, 10**400, 1e308, -1e308, 1e-320, float("nan"), float("inf"), "", " ", "N", "t", "S", "1/0",
-    "log(-1)", "9^9^9", "if(", "uniform(1,0)", "beta(0.5,9)", "lognormal(1e308,1e308)", "{name}", "\ud800", [], {},
-    [[]], [1, 0], [[0, 1], [0, 2]], [["t", "S"]], [{}], {"": {}}, {"S": "S"}, {"value": []},
+    None, True, 0, -1, 10**400, 1e308, -1e308, 1e-320, float("nan"), float("inf"), "", " ", "N", "t",
+    "S", "1/0", "log(-1)", "9^9^9", "if(", "uniform(1,0)", "beta(0.5,9)", "lognormal(1e308,1e308)",
+    "{name}", "\ud800", [], {}, [[]], [1, 0], [[0, 1], [0, 2]], [["t", "S"]], [{}], {"": {}},
+    {"S": "S"}, {"value": []},
 ]  # fmt: skip
 KEYS = [
-    "", "N", "t", "a b", "steps", "ramp", "knots", "relative", "events", "changes", "run_in", "time", "reported",
-    "define", "initial", "name", "from", "to", "signed", "counted", "natural_death", "format",
+    "", "N", "t", "a b", "steps", "ramp", "knots", "relative", "events", "changes", "run_in", "time",
+    "reported", "define", "initial", "name", "from", "to", "signed", "counted", "natural_death", "format",
 ]  # fmt: skip
 
 

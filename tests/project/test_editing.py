@@ -72,7 +72,7 @@ def worked():
 @pytest.fixture
 def fitted():
     model = builtin("ethiopia")
-    data = api.read_data(example_path())
+    data = api.read_data(example_path()).choose()
     fit = Fit(
         original=model,
         model=model.with_values({"k": 0.03}, FIT),
@@ -137,7 +137,7 @@ def test_any_row_is_removed_cleanly_or_refused_with_a_reason(identifier):
 def test_an_edited_builtin_model_credits_the_paper_but_does_not_pass_for_it():
     original = builtin("migration-printed")
     copy = enter(Project(original), "compartments", 0, "initial", "12345").base
-    assert (copy.id, copy.citation, copy.family, copy.variant) == ("", "", "", "")
+    assert (copy.id, copy.citation, copy.family, copy.variant, copy.claims) == ("", "", "", "", ())
     assert copy.name != original.name and original.citation in copy.description
     assert next(iter(copy.compartments.values())).source == "user"
     text = 'id = "ethiopia"\n' + edits.model_as_text(copy, "file")
@@ -189,7 +189,9 @@ def test_a_name_changed_in_the_text_takes_its_settings_along(make_model):
 
 def test_ticking_a_compartment_as_infected_finds_its_infections(make_model):
     model = make_model({"S": 99, "I": 1}, [("S", "I", "3 * S * I / N"), ("I", "S", "2 * I")])
-    assert api.analyse(enter(Project(model), "compartments", "I", "infected", TICKED).model).r0 == pytest.approx(1.5)
+    assert api.analyse(
+        enter(Project(model), "compartments", "I", "infected", TICKED).model
+    ).r0 == pytest.approx(1.5)
 
 
 def test_a_fit_follows_a_new_name_and_stays_current(fitted):
@@ -237,11 +239,30 @@ def test_answers_to_what_the_text_now_says_itself_do_not_overrule_it():
 
 def test_any_typing_in_any_cell_leaves_a_valid_project(worked, tmp_path):
     draw, project = random.Random(2), worked
-    texts = ["", "0", "-1", "1e999", "S", "I", "N", "β", "k * E", "1; 2", "2; 1", "(", "x", "y", TICKED, "proportion"]
+    texts = [
+        "",
+        "0",
+        "-1",
+        "1e999",
+        "S",
+        "I",
+        "N",
+        "β",
+        "k * E",
+        "1; 2",
+        "2; 1",
+        "(",
+        "x",
+        "y",
+        TICKED,
+        "proportion",
+    ]
     for _ in range(150):
         table = draw.choice([name for name in COLUMNS if row_keys(project.base, name)])
         row, column = draw.randrange(len(row_keys(project.base, table))), draw.choice(COLUMNS[table])
-        text = draw.choice([*texts, cell_text(project.base, table, row_keys(project.base, table)[row], column)])
+        text = draw.choice(
+            [*texts, cell_text(project.base, table, row_keys(project.base, table)[row], column)]
+        )
         project = enter(project, table, row, column, text)
         validate(project.model)
         assert len(edits.entry_faults(project, editable(project))) == len(edits.waiting(project))

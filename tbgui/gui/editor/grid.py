@@ -1,7 +1,7 @@
 """One of a model's tables, as Qt shows and edits it."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, get_args, get_type_hints
+from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
@@ -13,9 +13,8 @@ from tbgui.gui.widgets.text import tooltip
 from tbgui.i18n import mark, tr
 from tbgui.model import units
 from tbgui.model.definition import Model, describe_source
-from tbgui.model.parts import Flow
 from tbgui.problems import Problem
-from tbgui.project.editing.cells import COLUMNS, TICKED, cell_text, row_keys
+from tbgui.project.editing.cells import COLUMNS, KINDS, TICKED, cell_text, row_keys
 from tbgui.project.editing.unfinished import Entry
 
 Index = QModelIndex | QPersistentModelIndex
@@ -39,7 +38,6 @@ _WORDS = {
     "week": mark("week"), "day": mark("day"), "hour": mark("hour"), "minute": mark("minute"),
     "second": mark("second"), "unspecified": mark("unspecified"),
 }  # fmt: skip
-_KINDS = get_args(get_type_hints(Flow)["kind"])
 
 
 def _word(value: str) -> str:
@@ -86,7 +84,7 @@ class Grid(QAbstractTableModel):
         is_unit = self.table == "details" and self._keys[index.row()] == "time_unit"
         return [
             (value, _word(value))
-            for value in (_KINDS if column == "kind" else units.PER_YEAR if is_unit else ())
+            for value in (KINDS if column == "kind" else units.PER_YEAR if is_unit else ())
         ]
 
     def rowCount(self, parent: Index | None = None) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 from tbgui.formats.equations.flows import with_infected
 from tbgui.i18n import model_text, tr
@@ -10,12 +10,12 @@ from tbgui.model import symbols, units
 from tbgui.model.definition import POPULATION, TIME, Model
 from tbgui.model.formula import Formula, Scalar, is_name, parse
 from tbgui.model.interventions import COVERAGE, EFFECT, EXTRA, PRESENT
-from tbgui.model.parts import USER
+from tbgui.model.parts import USER, Flow
 from tbgui.model.renaming import declared_names, renamed
 from tbgui.model.tree import Name, substitute
 from tbgui.model.validation import validate
 from tbgui.numerals import format_number, local_style
-from tbgui.problems import Notice, Problem, shorten
+from tbgui.problems import Notice, Problem, shorten, suggest
 from tbgui.project.editing.revising import Revision
 from tbgui.project.editing.unfinished import Entry
 
@@ -29,6 +29,7 @@ COLUMNS = {
     "details": ("value",),
 }
 DETAILS = ("name", "description", "citation", "time_unit", "natural_death")
+KINDS = get_args(get_type_hints(Flow)["kind"])
 TICKED = "yes"
 
 
@@ -85,7 +86,9 @@ def _with_entry(model: Model, entry: Entry, names: dict[str, str]) -> Model:
                 model = replace(model, outputs=model.outputs | {old: stock})
             return renamed(model, {old: text})
     if table == "flows":
-        value = _formula(model, text) if column == "rate" else text
+        value = (
+            _formula(model, text) if column == "rate" else _one_of(KINDS, text) if column == "kind" else text
+        )
         flow = replace(key, **{column: value or None if column in ("source", "target") else value})
         return replace(model, flows=(*model.flows[: entry.row], flow, *model.flows[entry.row + 1 :]))
     if column == "name":
@@ -102,8 +105,17 @@ def _with_entry(model: Model, entry: Entry, names: dict[str, str]) -> Model:
 def _with_detail(model: Model, key: str, text: str) -> Model:
     if key == "name" and not text:
         raise Problem(Notice("bad-name", tr("The model needs a name."), tr("The list of models shows it.")))
+    if key == "time_unit":
+        _one_of(list(units.PER_YEAR), text)
     value: Any = (_formula(model, text) if text else None) if key == "natural_death" else text
     return replace(model, **{key: value})
+
+
+def _one_of(options: Sequence[str], text: str) -> str:
+    if text not in options:
+        message = tr("“{value}” cannot stand here.", value=shorten(text))
+        raise Problem(Notice("wrong-type", message, suggest(text, filter(None, options))))
+    return text
 
 
 def _read(model: Model, name: str, column: str, text: str) -> Any:
