@@ -190,6 +190,21 @@ class _Reader:
                 starts[name] = Number(1.0)
         values |= {name: Number(1.0) for name in self.missing if not name.endswith("(0)")}
 
+    def _needs_first_population(self) -> bool:
+        """Working N(0) out names each starting formula, which would clutter a model that never uses it."""
+        rates, starts, values = self.trees.values()
+        used = (name for tree in (*rates.values(), *values.values()) for name in _names(tree))
+        seen = {name for name in used if name.endswith("(0)")}
+        seen |= {name for tree in starts.values() for name in _names(tree)}
+        waiting = list(seen)
+        while waiting:
+            if (name := waiting.pop().removesuffix("(0)")) == POPULATION:
+                return True
+            further = set(_names(values.get(name, Number(0)))) - seen
+            seen |= further
+            waiting += further
+        return False
+
     def _model(self, uncounted: Collection[str]) -> tuple[Model, dict[str, Tree]]:
         """The model without its flows, and each compartment's rate of change."""
         rates, starts, values = self.trees.values()
@@ -203,7 +218,7 @@ class _Reader:
                 "N(0) is used only by the formulas that refer to it. It does not set the population."
             )
             self.notes.append(Notice("total-start", message))
-        elif POPULATION not in rates and POPULATION not in values:
+        elif POPULATION not in rates and POPULATION not in values and self._needs_first_population():
             starts[POPULATION] = total([Name(name) for name in rates if name not in uncounted])
         # A rate goes through as a definition, so that any S(0) in it is replaced as well.
         carried = {name: name + "'" for name in rates}
