@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tbgui.i18n import model_text, tr
+from tbgui.model.formula import Formula
 from tbgui.numerals import format_number, format_percent
 from tbgui.planning.comparison import Arm, Comparison
 from tbgui.planning.costs import costs_in_use
@@ -68,6 +69,11 @@ def drivers(comparison: Comparison, arm: Arm, health: Health) -> list[tuple[str,
         for name, lever in model.interventions.items()
     }
 
+    # A fitted trend has many knots, which move as one and would crowd out everything else.
+    levels = [level for part in model.parameters.values() for _, level in part.points[:-1]]
+    history = {name for level in levels if isinstance(level, Formula) for name in level.names}
+    history -= {name for name, part in model.parameters.items() if part.points}
+
     def ranks(values: np.ndarray) -> np.ndarray:
         _, position, ties = np.unique(values, return_inverse=True, return_counts=True)
         return (np.cumsum(ties) - ties / 2)[position]
@@ -75,6 +81,6 @@ def drivers(comparison: Comparison, arm: Arm, health: Health) -> list[tuple[str,
     found = [
         (labels.get(name) or model.label(name), float(np.corrcoef(ranks(values), ranks(averted))[0, 1]))
         for name, values in comparison.inputs.items()
-        if np.ptp(values)
+        if np.ptp(values) and name not in history
     ]
     return sorted(found, key=lambda pair: -abs(pair[1]))

@@ -33,6 +33,7 @@ SECTION_TITLES = {
 # Warnings about a fit's inner workings, which the first page only counts. Any other is printed there.
 _TECHNICAL = ("not-identifiable", "on-bound", "outside-range", "against-prior", "several-fits", "past-hiv")
 _MOST_CAVEATS = 7
+_YEARS_BEFORE = 12  # on the first page, where a past peak would flatten the plan's own years
 _MOST_YEARS = 100  # a longer plan has its yearly costs only in the workbook and the CSV
 
 
@@ -70,7 +71,9 @@ def summary(project: Project, comparison: Comparison, appraisal: Appraisal | Non
     further = [*findings.further_findings(comparison, appraisal, arm), *_contents(comparison, arm)]
     yield Bullets(tuple(further))
     for indicator in impact.indicators(comparison.model)[:1]:
-        chart = impact.curve_chart(comparison, indicator, project.data, [arm] if arm else [], aspect=0.3)
+        chart = impact.curve_chart(
+            comparison, indicator, project.data, [arm] if arm else [], aspect=0.3, history=_YEARS_BEFORE
+        )
         yield replace(chart, y=replace(chart.y, label=""), caption="", name="summary-projection")
     if reason := why_no_scorecard(comparison):
         yield Paragraph(reason, "small")

@@ -162,11 +162,13 @@ def _milestones(comparison: Comparison, arm: Arm) -> Iterator[str]:
     words = {"name": arm.name, "met": met, "total": len(found), "year": year_text(last.year)}
     words |= {"fall": format_percent(abs(fall), 2), "required": format_percent(last.required)}
     if not met:
-        sentences = [tr("“{name}” is on course for none of the coming End TB milestones.", **words)]
+        sentences = [tr("With “{name}”, the projection meets none of the coming End TB milestones.", **words)]
     elif met == len(found):
-        sentences = [tr("“{name}” is on course for every coming End TB milestone.", **words)]
+        sentences = [tr("With “{name}”, the projection meets every coming End TB milestone.", **words)]
     else:
-        sentences = [tr("“{name}” is on course for {met} of the {total} coming End TB milestones.", **words)]
+        sentences = [
+            tr("With “{name}”, the projection meets {met} of the {total} coming End TB milestones.", **words)
+        ]
     if last.indicator == "incidence" and fall > 0:
         sentences.append(
             tr("By {year} the rate of new cases would be down {fall}; the target is {required}.", **words)

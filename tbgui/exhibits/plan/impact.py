@@ -1,5 +1,6 @@
 """The scenarios, their curves, and what they avert."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -40,10 +41,12 @@ def curve_chart(
     data: PlaceData | None = None,
     arms: Sequence[Arm] | None = None,
     aspect: float = 0.45,
+    history: float = math.inf,
 ) -> Chart:
     """The baseline and the first of `arms` have bands. By default they are the featured one and the best."""
     periods, model = comparison.periods, comparison.model
     years = np.intersect1d(periods.whole_years, periods.years[periods.reported])
+    years = years[years >= comparison.planned_years[0] - history]
     if arms is None:
         arms = sorted(by_merit(comparison), key=lambda arm: arm is not comparison.featured)[:MOST_CURVES]
     # A scenario's line leaves the baseline's in the year before it begins.

@@ -52,7 +52,10 @@ def sensitivity_blocks(comparison: Comparison, appraisal: Appraisal, arm: Arm) -
             (Bars([correlation for _, correlation in linked]),),
             Axis(tr("Rank correlation with “{result}”", result=averted_label(health)), low=-1, high=1),
             Axis(categories=tuple(label for label, _ in linked)),
-            caption=tr("Fitted values move together, so a long bar shows a link and not always a cause."),
+            caption=tr(
+                "Fitted values move together, so a long bar shows a link and not always a cause. Past "
+                "trends are left out."
+            ),
             note=face_note(comparison.model),
             name="drivers",
         )

@@ -95,7 +95,8 @@ def figure_cell(figure: Figure, written: Written = large, *, interval: bool = Tr
 
 
 def money(amount: float | None, currency: str, digits: int = 2) -> str:
-    return tr("{currency} {amount}", currency=currency, amount=large(amount, digits)).strip()
+    text = tr("{currency} {amount}", currency=currency, amount=large(amount, digits))
+    return text.strip().replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def negated(figure: Figure) -> Figure:
