@@ -1,6 +1,7 @@
 """Keeps the gettext catalogues in step with the source, and checks that nothing lacks a translation."""
 
 import argparse
+import ast
 import io
 import string
 import sys
@@ -10,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from babel.messages.catalog import Catalog, Message
-from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po, write_po
 
 ROOT = Path(__file__).resolve().parents[1]
 LOCALE = ROOT / "resources" / "locale"
-KEYWORDS: Any = {"tr": None, "mark": None, "trn": (1, 2)}
+# The functions of tbgui.i18n, and how many of their first arguments are text.
+KEYWORDS = {"tr": 1, "mark": 1, "trn": 2}
 # The catalogue of each folder of the package. A sentence used in several goes to the first.
 CATALOGUES = {
     "core": (
@@ -32,6 +33,7 @@ CATALOGUES = {
 }
 # The keys of bundled models and lessons whose values are words for the user.
 TEXT_KEYS = {"button", "description", "differences", "label", "source", "statement", "note"}
+TEXT_KEYS |= {"caveat", "lacks", "measure", "remark"}
 TOP_TEXT_KEYS = {"name"}
 Identity = tuple[str | None, str | tuple[str, ...]]  # (context, text or singular and plural)
 
@@ -47,6 +49,17 @@ def _texts(value: Any, key: str, top: bool) -> Iterator[str]:
         yield value
 
 
+def _messages(path: Path) -> list[str | tuple[str, ...]]:
+    """The texts that a source file translates, in the order of its lines."""
+    found = []
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in KEYWORDS:
+            given = node.args[: KEYWORDS[node.func.id]]
+            if texts := tuple(str(each.value) for each in given if isinstance(each, ast.Constant)):
+                found.append((node.lineno, node.col_offset, texts))
+    return [texts[0] if len(texts) == 1 else texts for _, _, texts in sorted(found)]
+
+
 def wanted() -> dict[str, dict[Identity, str]]:
     """For each catalogue, its messages and the first file that has each."""
     found: dict[Identity, tuple[str, str]] = {}
@@ -55,7 +68,7 @@ def wanted() -> dict[str, dict[Identity, str]]:
         for path in (path for pattern in patterns for path in sorted((ROOT / "tbgui").glob(pattern))):
             if path not in read:
                 read.add(path)
-                for _, text, _, _ in extract_from_file("python", path, KEYWORDS):
+                for text in _messages(path):
                     found.setdefault((None, text), (name, path.relative_to(ROOT).as_posix()))
     for path in sorted((ROOT / "resources").rglob("*.toml")):
         for text in _texts(tomllib.loads(path.read_text(encoding="utf-8")), "", top=False):
