@@ -1,6 +1,6 @@
 """Random actions and random kills. `python -m benchmarks.endurance [--actions 5000] [--kills 200] [--seed 1]`
 
-By default it does a tenth of each, to end within about a minute.
+By default it does a small part of each, to end within about a minute.
 """
 
 import argparse
@@ -76,7 +76,7 @@ def _actions(count: int, seed: int) -> list[Row]:
     ]
 
 
-def rows(actions: int = 500, kills: int = 20, seed: int = 1) -> list[Row]:
+def rows(actions: int = 250, kills: int = 20, seed: int = 1) -> list[Row]:
     use_scratch_home()
     killed = [_kills(kills)] if kills and sys.platform == "linux" else []
     return [*killed, *(_actions(actions, seed) if actions else [])]

@@ -51,7 +51,8 @@ class Window(QMainWindow):
         self.document.replaced.connect(self._forget_pages)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
         self.setAcceptDrops(True)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1366, 730)))
+        room = self.screen().availableSize() - QSize(0, 36)  # less the title bar
+        self.resize(room.boundedTo(QSize(1440, 860)))
         self.restoreGeometry(QByteArray.fromBase64(self.settings.get("geometry", "").encode(errors="ignore")))
         self._build(pages.PAGES[0].name)
 

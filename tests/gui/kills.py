@@ -114,4 +114,5 @@ def kill_at_random(folder, count):
 if __name__ == "__main__":
     os.environ |= {"TBGUI_HOME": str(Path(sys.argv[1]) / "home"), "QT_QPA_PLATFORM": "offscreen"}
     os.environ["QT_NO_GUI_THREADPOOL"] = "1"  # a forked process would wait for painting threads that it lacks
+    os.environ["QT_LOGGING_RULES"] = "default.warning=false"  # the offscreen platform grumbles at each window
     print(json.dumps(kill_at_random(Path(sys.argv[1]), int(sys.argv[2]))))

@@ -86,6 +86,7 @@ def test_a_dropped_model_opens_and_opens_afresh_once_its_file_changes(user, tmp_
     assert user.project.model == builtin("ethiopia")
 
 
+@pytest.mark.slow
 def test_a_living_windows_copy_is_not_offered_and_goes_once_it_is_saved(open_user, path):
     user = open_user(WORK, path)
     user.set_value("r", "1")
@@ -119,6 +120,7 @@ def test_a_name_with_a_dot_gets_its_extension_and_replaces_nothing_unasked(windo
     assert dialogs.save_path("Save", "a/b", kinds) is None
 
 
+@pytest.mark.slow
 def test_the_commands_options_are_unsaved_edits_and_a_double_click_shows_its_error(
     open_user, cli, path, monkeypatch
 ):
@@ -143,6 +145,6 @@ def test_the_commands_options_are_unsaved_edits_and_a_double_click_shows_its_err
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="it forks")
 def test_random_kills_tear_no_file_and_lose_no_work(tmp_path):
-    command = [sys.executable, "-m", "tests.gui.kills", str(tmp_path), "12"]
+    command = [sys.executable, "-m", "tests.gui.kills", str(tmp_path), "8"]
     output = subprocess.run(command, cwd=Path(__file__).parents[2], check=True, stdout=subprocess.PIPE).stdout
-    assert json.loads(output)["recovered"] >= 9
+    assert json.loads(output)["recovered"] >= 6

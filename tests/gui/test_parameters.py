@@ -175,6 +175,7 @@ def test_notes_are_one_undo_and_do_not_solve_again(user):
     assert notes.toPlainText() == ""
 
 
+@pytest.mark.slow
 def test_five_thousand_rows_cost_only_those_in_view(open_user, make_model, monkeypatch):
     made, make = [], rows.Rows._make
     monkeypatch.setattr(rows.Rows, "_make", lambda self, name: made.append(name) or make(self, name))

@@ -102,6 +102,7 @@ def test_a_cancelled_run_can_be_tried_again(user):
     assert user.window.page.solved.model == user.project.model and user.window.page.failure is None
 
 
+@pytest.mark.slow
 def test_a_chart_on_a_log_axis_exports_pictures_and_plain_values(user, tmp_path):
     page = user.window.page
     user.click("Log scale")

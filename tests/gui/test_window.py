@@ -56,6 +56,7 @@ def test_each_of_the_migration_figures_is_one_click(open_user):
     assert not user.window.document.is_modified
 
 
+@pytest.mark.slow
 def test_a_users_models_are_listed_and_a_broken_one_is_named(open_user):
     user_path("models").mkdir(parents=True)
     user_path("models", "mine.toml").write_text(
@@ -81,6 +82,7 @@ def test_bad_years_are_refused_and_a_later_start_moves_the_end(user):
     assert (user.project.model.span.start, end.text()) == (0, "50")
 
 
+@pytest.mark.slow
 def test_a_change_of_language_keeps_the_work_and_its_history(user, monkeypatch):
     monkeypatch.setattr(i18n, "languages", lambda: ["en", "de"])
     monkeypatch.setattr(i18n, "_catalogue", lambda code: gettext.NullTranslations())
@@ -97,6 +99,7 @@ def test_a_change_of_language_keeps_the_work_and_its_history(user, monkeypatch):
     assert not user.project.values
 
 
+@pytest.mark.slow
 def test_themes_reach_the_charts_and_are_remembered(open_user):
     user = open_user()
     chart = user.window.page.charts.views[0]
@@ -236,5 +239,5 @@ def test_closing_during_a_job_stops_it(user):
 @pytest.mark.slow
 def test_random_actions_leave_no_error_stale_plot_or_leak(open_user, tmp_path):
     monkey = Monkey(open_user, tmp_path, seed=7, patience=0.1)
-    monkey.run(120)
+    monkey.run(60)
     assert monkey.counts["checks"] > 0

@@ -119,7 +119,9 @@ class SimulatePage(Page):
     def workbook(self, paper: Paper) -> Report | None:
         from tbgui.exhibits.run_report import run_workbook
 
-        return self.solved and run_workbook(self.project, self.solved, self._charts(self.solved))
+        if self.solved is None:
+            return None
+        return run_workbook(self.project, self.solved, self._charts(self.solved))
 
     def _show(self, solution: Solution) -> None:
         self.drop("draft")
