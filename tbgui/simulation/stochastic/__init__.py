@@ -1,0 +1,1 @@
+"""Runs in which whole people move at random, at the rates of a model's flows."""
