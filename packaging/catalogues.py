@@ -34,6 +34,7 @@ CATALOGUES = {
 # The keys of bundled models and lessons whose values are words for the user.
 TEXT_KEYS = {"button", "description", "differences", "label", "source", "statement", "note"}
 TEXT_KEYS |= {"caveat", "lacks", "measure", "remark"}
+TEXT_KEYS |= {"title", "text", "predict", "choices", "question", "hint", "explanation", "forms", "meaning"}
 TOP_TEXT_KEYS = {"name"}
 Identity = tuple[str | None, str | tuple[str, ...]]  # (context, text or singular and plural)
 

@@ -26,6 +26,8 @@ COMMANDS = {
     "compare": mark("Compare scenarios with the baseline, and write a brief."),
     "data": mark("Show what a data file is read as."),
     "fit": mark("Calibrate a model to data."),
+    "stochastic": mark("Make stochastic runs, and find the chance of extinction."),
+    "lesson": mark("List the lessons, print an answer key, or mark a student's work."),
     "convert": mark("Write a model or project in another format."),
     "self-test": mark("Check this copy of the program against known values."),
 }

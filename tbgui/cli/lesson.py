@@ -37,7 +37,11 @@ def _open(source: str) -> tuple[Project, Work]:
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.source is None and not (arguments.key or arguments.copy or arguments.pdf):
-        deliver(otherwise=lambda: "\n".join(f"{name:<16}{model_text(bundled_title(name))}" for name in lesson_ids()))
+        deliver(
+            otherwise=lambda: "\n".join(
+                f"{name:<16}{model_text(bundled_title(name))}" for name in lesson_ids()
+            )
+        )
         return
     project, work = _open(arguments.source or "")
 
@@ -46,7 +50,9 @@ def run(arguments: argparse.Namespace) -> None:
         if work.responses:
             table = lessons.marks_table(work, answers)
             lines += [work.student, table.title]
-            lines += ["  " + "\t".join(table.text(row, k) for k in range(4)) for row in range(len(table.rows))]
+            lines += [
+                "  " + "\t".join(table.text(row, k) for k in range(4)) for row in range(len(table.rows))
+            ]
         else:
             for position, (step, answer) in enumerate(zip(work.lesson.steps, answers, strict=True)):
                 lines.append(f"  {lessons.step_title(position, step)}")

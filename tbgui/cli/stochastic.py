@@ -4,7 +4,15 @@ import argparse
 from dataclasses import replace
 
 from tbgui.cli.output import (
-    STANDARD_OUTPUT, add_json, add_pdf, deliver, json_bytes, paper, pdf_of, progress_line, warn_all,
+    STANDARD_OUTPUT,
+    add_json,
+    add_pdf,
+    deliver,
+    json_bytes,
+    paper,
+    pdf_of,
+    progress_line,
+    warn_all,
 )
 from tbgui.cli.source import add_source, open_project
 from tbgui.exhibits.caveats import page_mark, project_caveats

@@ -27,7 +27,9 @@ def answer_text(step: Step, value: float) -> str:
 
 def key_line(step: Step, expected: float) -> str:
     low, high = (answer_text(step, expected + sign * step.margin(expected)) for sign in (-1, 1))
-    return tr("Answer: {value}. Accepted: {low} to {high}.", value=answer_text(step, expected), low=low, high=high)
+    return tr(
+        "Answer: {value}. Accepted: {low} to {high}.", value=answer_text(step, expected), low=low, high=high
+    )
 
 
 def step_title(position: int, step: Step) -> str:
@@ -46,7 +48,9 @@ def _mark(work: Work) -> str:
 def answer_key(work: Work, paper: Paper = "A4", progress: Progress = SILENT) -> Report:
     lesson = work.lesson
     blocks: list[Block] = [*_paragraphs(lesson.description)]
-    for position, (step, expected) in enumerate(zip(lesson.steps, expected_answers(work, progress), strict=True)):
+    for position, (step, expected) in enumerate(
+        zip(lesson.steps, expected_answers(work, progress), strict=True)
+    ):
         setup = lesson.setup_of(step)
         model = lesson.model_of(setup)
         parts: list[Block] = [Paragraph(_describe(model, [*map(model.settable, setup.values)]), "small")]
@@ -57,7 +61,9 @@ def answer_key(work: Work, paper: Paper = "A4", progress: Progress = SILENT) -> 
         lines = ("" if expected is None else key_line(step, expected), model_text(step.explanation))
         parts.append(Callout(tuple(filter(None, lines)), status="good"))
         blocks.append(Section(step_title(position, step), tuple(parts)))
-    return Report(model_text(lesson.title), tuple(blocks), subtitle=tr("Answer key"), paper=paper, mark=_mark(work))
+    return Report(
+        model_text(lesson.title), tuple(blocks), subtitle=tr("Answer key"), paper=paper, mark=_mark(work)
+    )
 
 
 def _describe(model: Model, names: Sequence[str]) -> str:
@@ -77,7 +83,9 @@ def _describe(model: Model, names: Sequence[str]) -> str:
 
 def verdict(step: Step, response: Response, expected: float | None) -> Cell:
     if expected is None:
-        return Cell(tr("For the lecturer to mark") if response.words.strip() else tr("Not answered"), status="muted")
+        return Cell(
+            tr("For the lecturer to mark") if response.words.strip() else tr("Not answered"), status="muted"
+        )
     if response.shown is not None:
         return Cell(tr("The answer was shown"), status="warning")
     if response.number is None:
@@ -94,7 +102,14 @@ def marks_table(work: Work, answers: Sequence[float | None]) -> Table:
         if step.question:
             response = work.response(position)
             given = "" if response.number is None else answer_text(step, response.number)
-            rows.append([step_title(position, step), given, str(response.tries or ""), verdict(step, response, expected)])
+            rows.append(
+                [
+                    step_title(position, step),
+                    given,
+                    str(response.tries or ""),
+                    verdict(step, response, expected),
+                ]
+            )
             right += verdict(step, response, expected).status == "good"
     columns = (Column(tr("Step")), Column(tr("Answer")), Column(tr("Checks")), Column(tr("Mark")))
     asked = sum(expected is not None for expected in answers)
@@ -111,7 +126,10 @@ def hand_in(project: Project, paper: Paper = "A4", progress: Progress = SILENT) 
         response, parts = work.response(position), list[Block]()
         given = response.words.strip() if response.number is None else answer_text(step, response.number)
         predicted = model_text(response.prediction) if step.choices else response.prediction
-        for asked, reply, title in ((step.predict, predicted, tr("Prediction")), (step.question, given, tr("Answer"))):
+        for asked, reply, title in (
+            (step.predict, predicted, tr("Prediction")),
+            (step.question, given, tr("Answer")),
+        ):
             if asked:
                 parts += [*_paragraphs(asked), Callout((reply or tr("Not answered"),), title, "muted")]
         if parts:
@@ -120,7 +138,9 @@ def hand_in(project: Project, paper: Paper = "A4", progress: Progress = SILENT) 
     if project.notes.strip():
         blocks.append(Section(tr("Notes"), (Paragraph(project.notes.strip()),)))
     subtitle = work.student.strip() or tr("No name was given")
-    return Report(model_text(work.lesson.title), tuple(blocks), subtitle=subtitle, paper=paper, mark=_mark(work))
+    return Report(
+        model_text(work.lesson.title), tuple(blocks), subtitle=subtitle, paper=paper, mark=_mark(work)
+    )
 
 
 def _pinned(pin: Pin) -> Section:

@@ -84,7 +84,10 @@ def stochastic_charts(ensemble: Ensemble, view: RunView | None = None) -> tuple[
         return tuple(charts)
     marks = []
     for index, name in shown[:_MOST_COMPARTMENTS]:
-        marks += [Line(ensemble.times, run, colour=index, dash="solid", weight="faint") for run in ensemble[name][:5]]
+        marks += [
+            Line(ensemble.times, run, colour=index, dash="solid", weight="faint")
+            for run in ensemble[name][:5]
+        ]
         marks.append(Line(ensemble.times, ensemble.deterministic[:, index], model.label(name), colour=index))
     title = tr("Compartments")
     if len(shown) > _MOST_COMPARTMENTS:

@@ -24,7 +24,9 @@ class _Step:
 
 def _rebased(project: Project, model: Model) -> Project:
     """The project on a new version of its model, with the edits if they still suit it."""
-    bare = replace(Project(model), pins=project.pins, notes=project.notes, shelf=project.shelf)
+    bare = replace(
+        Project(model), pins=project.pins, notes=project.notes, lesson=project.lesson, shelf=project.shelf
+    )
     with suppress(Problem):
         return replace(bare, values=project.values, changes=project.changes, span=project.span).checked()
     return bare

@@ -74,6 +74,12 @@ def _model() -> type[Page]:
     return ModelPage
 
 
+def _offer_lessons(shell: "Window") -> None:
+    from tbgui.gui.teaching.menu import LessonsMenu
+
+    LessonsMenu(shell)
+
+
 # In the order: simulate, analyse, uncertainty, data, plan, model.
 PAGES = (
     PageEntry("simulate", mark("Simulate"), _simulate, "simulate"),
@@ -89,4 +95,5 @@ PAGES = (
 STARTERS: tuple[Callable[["Window"], None], ...] = (
     _offer_data,
     _offer_guide,
+    _offer_lessons,
 )

@@ -18,6 +18,8 @@ from tbgui.planning.settings import Plan
 from tbgui.problems import Notice, Problem, raise_any, shorten, suggest
 from tbgui.project.editing.unfinished import Unfinished
 from tbgui.simulation.run import Run
+from tbgui.simulation.stochastic.settings import StochasticSettings
+from tbgui.teaching.work import Work
 from tbgui.uncertainty.settings import UncertaintySettings
 
 
@@ -55,6 +57,8 @@ class Project:
     before_fit: "Project | None" = None  # the model and edits that the fit took the place of
     plan: Plan = field(default_factory=Plan)
     unfinished: Unfinished | None = None  # typing in the editor that is not yet part of `base`
+    stochastic: StochasticSettings = field(default_factory=StochasticSettings)
+    lesson: Work | None = None
     # The work on other models, which comes back when one of them is picked again.
     shelf: tuple["Project", ...] = ()
 
@@ -145,12 +149,12 @@ class Project:
         )
 
     def switched_to(self, model: Model) -> "Project":
-        """The work on another model. Pins, notes and data come along; the present edits are shelved."""
-        present = replace(self, pins=(), notes="", shelf=())
+        """The work on another model. Pins, notes, data and a lesson come along; the edits are shelved."""
+        present = replace(self, pins=(), notes="", lesson=None, shelf=())
         shelf = {_identity(project.base): project for project in (*self.shelf, present)}
         chosen = shelf.pop(_identity(model), None) or Project(model)
         # A model that was shelved with data keeps them, since its fit rests on them.
-        chosen = replace(chosen, data=chosen.data or self.data)
+        chosen = replace(chosen, data=chosen.data or self.data, lesson=self.lesson)
         return replace(chosen, pins=self.pins, notes=self.notes, shelf=tuple(shelf.values()))
 
 

@@ -1,10 +1,12 @@
 """Opens any SOURCE as a project, and writes a project in any format, by the extension."""
 
 import os
+import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 
+from tbgui import files
 from tbgui.i18n import tr
 from tbgui.model.file import model_to_text, read_model
 from tbgui.model.library import builtin, builtin_ids
@@ -12,6 +14,8 @@ from tbgui.problems import Notice, Problem, shorten, suggest
 from tbgui.project.project import Project
 
 Warn = Callable[[Notice], None]
+# No model file has a list of steps, and every lesson has.
+_LESSON = re.compile(r"^[ \t]*\[\[ *steps *\]\]|\A(?:[ \t]*(?:#.*)?\n)*+[ \t]*lesson *=", re.MULTILINE)
 
 
 def open_source(source: str | os.PathLike[str], warn: Warn = lambda notice: None) -> Project:
@@ -22,6 +26,11 @@ def open_source(source: str | os.PathLike[str], warn: Warn = lambda notice: None
     path = Path(name)
     match path.suffix.lower():
         case ".toml":
+            text = files.read_text(path)
+            if _LESSON.search(text):
+                from tbgui.project.lessons import start_lesson
+
+                return start_lesson(text, name)
             return Project(read_model(path))
         case ".txt":
             from tbgui.formats.equations.reader import read_equations_file

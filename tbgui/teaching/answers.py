@@ -72,7 +72,9 @@ def _of_a_run(measure: Measure, model: Model) -> float | None:
         if not len(crossed := np.flatnonzero((gap[:-1] != 0) & (gap[:-1] * gap[1:] <= 0))):
             return None
         before, after = gap[crossed[0] : crossed[0] + 2]
-        return float(np.interp(before / (before - after), [0, 1], run.detail.times[crossed[0] : crossed[0] + 2]))
+        return float(
+            np.interp(before / (before - after), [0, 1], run.detail.times[crossed[0] : crossed[0] + 2])
+        )
     years, values = run.yearly["year"], run.yearly[measure.of]
     if not len(years) or (measure.at is not None and measure.at not in years):
         return None

@@ -61,16 +61,22 @@ def _under(key: Key, notices: list[Notice], *, keep_key: bool = False) -> Iterat
 def _from_plain(document: dict[str, Any]) -> Lesson:
     if type(version := document.get("lesson")) is int and version != FORMAT:
         message = tr(
-            "The lesson is in format {found}, and this version reads format {known}.", found=version, known=FORMAT
+            "The lesson is in format {found}, and this version reads format {known}.",
+            found=version,
+            known=FORMAT,
         )
         raise Problem(notice_at(("lesson",), "unknown-format", message, tr("Use a newer TB Workbench.")))
     carried, model, notices = document.pop("model", None), None, list[Notice]()
     if isinstance(carried, dict):
         with _under(("model",), notices, keep_key=True):
-            model = model_from_plain({"format": MODEL_FORMAT, "name": str(document.get("title", ""))} | carried)
+            model = model_from_plain(
+                {"format": MODEL_FORMAT, "name": str(document.get("title", ""))} | carried
+            )
     elif carried is not None:
         message = tr("Here “model” is a whole model, written as tables.")
-        notices.append(notice_at(("model",), "wrong-type", message, tr("Name a built-in model under [setup].")))
+        notices.append(
+            notice_at(("model",), "wrong-type", message, tr("Name a built-in model under [setup]."))
+        )
     reader = Reader()
     lesson = replace(reader.read(Lesson, document), model=model)
     notices += reader.notices
@@ -161,7 +167,7 @@ def _check_measure(lesson: Lesson, measure: Measure, model: Model) -> None:
         **dict.fromkeys(("value", "reaches"), quantities),
         **dict.fromkeys(("yearly", "total"), yearly),
         **dict.fromkeys(("threshold", "fold", "sensitivity"), parameters),
-        **dict.fromkeys(("fitted", "fitted_low", "fitted_high"), [*parameters, *compartments]),
+        **dict.fromkeys(("fitted", "fitted_low", "fitted_high"), parameters + compartments),
         "equilibrium": compartments,
     }.get(measure.what)
     lacking = {

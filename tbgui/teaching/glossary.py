@@ -31,12 +31,19 @@ def _glossary(language: str) -> tuple[tuple[Term, ...], re.Pattern[str], list[Te
     """The terms, a pattern with a group for each form, longest first, and the term of each group."""
     entries = tomllib.loads(resource_path("glossary", "terms.toml").read_text(encoding="utf-8"))["terms"]
     found = [
-        Term(tuple(form.strip() for form in model_text(entry["forms"]).split(";")), model_text(entry["meaning"]))
+        Term(
+            tuple(form.strip() for form in model_text(entry["forms"]).split(";")),
+            model_text(entry["meaning"]),
+        )
         for entry in entries
     ]
     pairs = sorted(((form, term) for term in found for form in term.forms if form), key=lambda p: -len(p[0]))
     pattern = re.compile(rf"(?<!\w)(?:{'|'.join(f'({re.escape(form)})' for form, _ in pairs)})s?(?!\w)", re.I)
-    return tuple(sorted(found, key=lambda term: term.forms[0].casefold())), pattern, [term for _, term in pairs]
+    return (
+        tuple(sorted(found, key=lambda term: term.forms[0].casefold())),
+        pattern,
+        [term for _, term in pairs],
+    )
 
 
 def find_terms(text: str) -> Iterator[tuple[int, int, Term]]:

@@ -86,7 +86,7 @@ class ProjectFiles(QObject):
                     return
             notices: list[Notice] = []
             project = open_source(paths[0].absolute(), notices.append)
-            if paths[0].suffix.lower() != PROJECT:
+            if paths[0].suffix.lower() != PROJECT and project.lesson is None:
                 self._document.switch_model(distinct(project.base, paths[0]), fresh=True)
                 self.remember(paths[0])
             elif self.may_discard():

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from tbgui.exhibits.chart import Chart
 from tbgui.exhibits.document import Block, Headline
 from tbgui.exhibits.run_charts import RunView
+from tbgui.exhibits.table import Table
 from tbgui.problems import Notice
 from tbgui.project.project import Project
 from tbgui.simulation.run import Run
@@ -25,6 +26,10 @@ class Addition:
 
     def control(self) -> QWidget | None:
         """A check box or the like, for the row above the charts."""
+        return None
+
+    def settings_row(self) -> QWidget | None:
+        """Further controls, in a row of their own that the addition shows and hides."""
         return None
 
     def quick_work(self, project: Project) -> Callable[[Run], object] | None:
@@ -48,9 +53,14 @@ class Addition:
         """For the report, after its first page."""
         return ()
 
+    def tables(self) -> Sequence[Table]:
+        """For Export CSV."""
+        return ()
+
 
 def additions(page: "SimulatePage") -> list[Addition]:
     from tbgui.gui.analyse.addition import ReproductionNumbers
+    from tbgui.gui.teaching.stochastic import StochasticRuns
     from tbgui.gui.uncertainty.addition import UncertaintyBands
 
-    return [ReproductionNumbers(page), UncertaintyBands(page)]
+    return [ReproductionNumbers(page), UncertaintyBands(page), StochasticRuns(page)]

@@ -51,7 +51,8 @@ class SimulatePage(Page):
         self._views.addWidget(self.numbers)
         self._pin = QAction(tr("&Pin this run"), self, shortcut=QKeySequence("Ctrl+K"))
         self._pin.triggered.connect(self.shell.parameters.pin)
-        layout = column(self.headlines, self.controls, self._views, spacing=6)
+        rows = [own for each in self.additions if (own := each.settings_row())]
+        layout = column(self.headlines, self.controls, *rows, self._views, spacing=6)
         layout.setStretchFactor(self._views, 1)
         return panel(layout)
 
@@ -105,6 +106,7 @@ class SimulatePage(Page):
         return [
             time_course_table(self.solved),
             *([yearly_table(self.solved)] if has_years(self.solved) else []),
+            *(table for each in self.additions for table in each.tables()),
         ]
 
     def report(self, paper: Paper) -> Report | None:

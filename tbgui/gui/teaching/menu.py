@@ -94,7 +94,9 @@ class LessonsMenu(QMenu):
         def save() -> None:
             if work := shell.document.project.lesson:
                 name = " - ".join(filter(None, (work.student.strip(), model_text(work.lesson.title))))
-                shell.exports.save_report(partial(hand_in, shell.document.project, shell.exports.paper), name=name)
+                shell.exports.save_report(
+                    partial(hand_in, shell.document.project, shell.exports.paper), name=name
+                )
 
         if shell.commit_typing():
             shell.jobs.when_done("pin/", save)

@@ -76,20 +76,32 @@ class LessonPanel(QFrame):
         self._verdict.setLayout(column(self.feedback, margin=8))
         self._question.setProperty("role", "heading")
         self._predict.setProperty("role", "heading")
-        parts = (self.text, self._question, self._numeric, self.words, self._verdict, self._reveal, self._explain)
+        parts = (
+            self.text,
+            self._question,
+            self._numeric,
+            self.words,
+            self._verdict,
+            self._reveal,
+            self._explain,
+        )
         self._task = panel(column(*parts))
         body = column(self._about, self.student, self._heading, self._prediction, self._task, 1, spacing=10)
         body.setContentsMargins(0, 0, 4, 0)
-        self._area = scrolled(panel(body, "side"), tr("Lesson"))  # type: ignore[arg-type]
+        self._area = scrolled(panel(body, "side"), tr("Lesson"))
 
         self._back = button(tr("Back"), lambda: self.go_to(self._position - 1))
         self._next = button(tr("Next"), lambda: self.go_to(self._position + 1))
-        self._hand_in = button(tr("Hand in…"), hand_in, tip=tr("Save your answers and pinned runs as one PDF."))
+        self._hand_in = button(
+            tr("Hand in…"), hand_in, tip=tr("Save your answers and pinned runs as one PDF.")
+        )
         tip = tr("Put the values back as this step began. Your answers and pinned runs stay.")
         again = button(tr("Set up again"), lambda: self.go_to(self._position), tip=tip)
         self._count = label(role="small")
         buttons = panel(FlowLayout(self._back, again, self._next, self._hand_in))
-        layout = column(label(model_text(lesson.title), "heading"), self._count, self._area, buttons, margin=10)
+        layout = column(
+            label(model_text(lesson.title), "heading"), self._count, self._area, buttons, margin=10
+        )
         layout.setStretchFactor(self._area, 1)
         self.setLayout(layout)
         self._fit_width()
@@ -163,9 +175,15 @@ class LessonPanel(QFrame):
         self._back.setEnabled(position > 0)
 
     def _turn(self, step: Step) -> None:
-        self._count.setText(tr("Step {number} of {count}", number=self._position + 1, count=len(self._lesson.steps)))
+        self._count.setText(
+            tr("Step {number} of {count}", number=self._position + 1, count=len(self._lesson.steps))
+        )
         self._heading.setText(model_text(step.title))
-        for view, text in ((self.text, step.text), (self._predict, step.predict), (self._question, step.question)):
+        for view, text in (
+            (self.text, step.text),
+            (self._predict, step.predict),
+            (self._question, step.question),
+        ):
             view.set_plain(model_text(text))
         self.choice.set_options((choice, model_text(choice)) for choice in step.choices)
         self.choice.setPlaceholderText(tr("Choose…"))
@@ -178,7 +196,9 @@ class LessonPanel(QFrame):
 
     def go_to(self, position: int) -> None:
         shell = self._shell
-        if shell.commit_typing() and shell.document.apply(tr("Set up the step"), partial(at_step, position=position)):
+        if shell.commit_typing() and shell.document.apply(
+            tr("Set up the step"), partial(at_step, position=position)
+        ):
             self.show_its_page()
 
     def show_its_page(self) -> None:
@@ -229,7 +249,9 @@ class LessonPanel(QFrame):
         quick = all(each.what in ("r0", "value", "yearly", "total") for each in self._step.find.values())
         work, shell = partial(expected_answer, self._work.text, position), self._shell
         text = tr("Working out the answer…")
-        shell.jobs.submit(f"lesson/{position}", work, arrive, shell.show_problem, process=not quick, text=text)
+        shell.jobs.submit(
+            f"lesson/{position}", work, arrive, shell.show_problem, process=not quick, text=text
+        )
 
     def _check(self) -> None:
         def mark(position: int, answer: float) -> None:
@@ -238,11 +260,17 @@ class LessonPanel(QFrame):
                 right = self._lesson.steps[position].accepts(response.number, answer)
                 self._edit(self._work.with_response(position, right=right, tries=response.tries + 1))
 
-        if self._shell.commit_typing() and not self.number.property("invalid") and self.number.value() is not None:
+        if (
+            self._shell.commit_typing()
+            and not self.number.property("invalid")
+            and self.number.value() is not None
+        ):
             self._with_answer(mark)
 
     def _show_answer(self) -> None:
-        self._with_answer(lambda position, answer: self._edit(self._work.with_response(position, shown=answer)))
+        self._with_answer(
+            lambda position, answer: self._edit(self._work.with_response(position, shown=answer))
+        )
 
 
 def _feedback(step: Step, response: Response) -> tuple[str, str]:

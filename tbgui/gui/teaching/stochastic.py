@@ -43,7 +43,9 @@ class StochasticRuns(Addition):
 
     def control(self) -> QWidget:
         self._wanted = QCheckBox(tr("Stochastic runs"))
-        self._wanted.setToolTip(tooltip(tr("Move whole people at random, and see the chance that TB dies out.")))
+        self._wanted.setToolTip(
+            tooltip(tr("Move whole people at random, and see the chance that TB dies out."))
+        )
         self._wanted.clicked.connect(lambda on: self._choose("shown", on))
         return self._wanted
 
@@ -121,7 +123,9 @@ class StochasticRuns(Addition):
 
     def _count(self, name: str, value: float | None) -> bool:
         if value is not None and not value.is_integer():
-            raise Problem(Notice("not-whole", tr("This must be a whole number."), tr("Leave out the decimals.")))
+            raise Problem(
+                Notice("not-whole", tr("This must be a whole number."), tr("Leave out the decimals."))
+            )
         return self._choose(name, None if value is None else int(value))
 
     def _choose(self, name: str, value: Any) -> bool:

@@ -23,13 +23,18 @@ class TermLabel(QLabel):
         self.setTextFormat(Qt.TextFormat.RichText)
         self.setMinimumWidth(60)
         self.linkHovered.connect(lambda link: self._explain(link, QCursor.pos()))
-        self.linkActivated.connect(lambda link: self._explain(link, self.mapToGlobal(self.rect().bottomLeft())))
+        self.linkActivated.connect(
+            lambda link: self._explain(link, self.mapToGlobal(self.rect().bottomLeft()))
+        )
         self.set_plain(text)
 
     def set_plain(self, text: str) -> None:
         self.plain, self.meanings, parts, done = (text := text.strip()), [], [], 0
         for start, end, term in find_terms(text):
-            parts += [_escaped(text[done:start]), f'<a href="{len(self.meanings)}">{_escaped(text[start:end])}</a>']
+            parts += [
+                _escaped(text[done:start]),
+                f'<a href="{len(self.meanings)}">{_escaped(text[start:end])}</a>',
+            ]
             self.meanings.append(str(term))
             done = end
         self.setText("".join([*parts, _escaped(text[done:])]))

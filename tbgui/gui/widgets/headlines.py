@@ -1,11 +1,12 @@
 """A row of figures in large type."""
 
-from PySide6.QtCore import QEvent, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtCore import QEvent, QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QHelpEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from tbgui.exhibits.document import Headline, Headlines
 from tbgui.gui import theme
+from tbgui.gui.widgets.text import tooltip
 
 _GAP, _ACROSS, _DOWN = 8, 10, 5
 _WRAPPED = Qt.TextFlag.TextWordWrap
@@ -30,6 +31,19 @@ class HeadlinesView(QWidget):
         self.headlines = headlines
         self.setAccessibleName(". ".join(f"{i.label}: {i.value} {i.detail}".strip() for i in headlines.items))
         self._lay_out(self._height if same else 0)
+
+    def meaning_at(self, point: QPoint) -> str:
+        """What the glossary says of the terms on the card there."""
+        from tbgui.teaching.glossary import explain
+
+        cards = zip(self.headlines.items, self._cards, strict=True)
+        return next((explain(f"{i.label}. {i.detail}") for i, card in cards if card.contains(point)), "")
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), tooltip(self.meaning_at(event.pos())), self)
+            return True
+        return super().event(event)
 
     def sizeHint(self) -> QSize:
         return QSize(400, self._height)

@@ -81,7 +81,7 @@ def column(*items: Item, spacing: int = 8, margin: int = 0) -> QVBoxLayout:
     return layout
 
 
-def panel(layout: QLayout, look: Literal["", "card", "bar"] = "") -> QWidget:
+def panel(layout: QLayout, look: Literal["", "card", "bar", "side"] = "") -> QWidget:
     """A widget that holds `layout`. A `card` has a border and the charts' background."""
     widget = QWidget()
     widget.setLayout(layout)

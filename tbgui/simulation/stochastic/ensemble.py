@@ -70,8 +70,10 @@ def simulate_stochastic(model: Model, settings: StochasticSettings, progress: Pr
     """Raises `Problem` if the model does not count people, and `Failure` if a run cannot go on."""
     raise_any([*settings.faults(), *_not_people(model)])
     shown = simulate(model, detail=_DETAIL)
-    whole = shown if model.span.first == model.span.start else simulate(
-        model.with_span(start=model.span.first), detail=_DETAIL
+    whole = (
+        shown
+        if model.span.first == model.span.start
+        else simulate(model.with_span(start=model.span.first), detail=_DETAIL)
     )
     assert shown.detail and whole.detail
     scale = _scale(whole, settings)
@@ -80,7 +82,11 @@ def simulate_stochastic(model: Model, settings: StochasticSettings, progress: Pr
 
     system = system_of(model, switching=True)
     table = timetable(model, system, times)
-    exact = scale * _moves(whole.detail) <= MOST_EXACT if settings.method == "auto" else settings.method == "exact"
+    exact = (
+        scale * _moves(whole.detail) <= MOST_EXACT
+        if settings.method == "auto"
+        else settings.method == "exact"
+    )
     start, two_way = scale * _start(whole), set[int]()
     while True:
         process = Process(model, system, table, scale, two_way, settings.seed)
@@ -155,7 +161,9 @@ def _of_flows(process: Process) -> Iterator[Notice]:
             "{flow} drew on an empty compartment in some stochastic runs, and then moved nobody.",
             flow=describe_flow(process.flows[refused]),
         )
-        hint = tr("These runs can differ from the deterministic curve. Make the rate zero when nobody is there.")
+        hint = tr(
+            "These runs can differ from the deterministic curve. Make the rate zero when nobody is there."
+        )
         yield Notice("empty-source", message, hint)
 
 
@@ -171,4 +179,6 @@ def _of_extinction(ensemble: Ensemble) -> Iterator[Notice]:
         yield Notice("starts-free", message, tr("Simulate more people, or start with more of them infected."))
     if (free[:, :-1] & ~free[:, 1:]).any():
         message = tr("Infection comes back in some stochastic runs after it has died out.")
-        yield Notice("comes-back", message, tr("The chance of extinction counts only those free of it at the end."))
+        yield Notice(
+            "comes-back", message, tr("The chance of extinction counts only those free of it at the end.")
+        )

@@ -40,7 +40,13 @@ class Process:
     """One person here stands for 1 / `scale` of the model's. A `two_way` flow may have a negative rate."""
 
     def __init__(
-        self, model: Model, system: System, table: Timetable, scale: float, two_way: Collection[int], seed: int
+        self,
+        model: Model,
+        system: System,
+        table: Timetable,
+        scale: float,
+        two_way: Collection[int],
+        seed: int,
     ) -> None:
         self.model, self.system, self.table, self.scale = model, system, table, scale
         self.random = np.random.default_rng(seed)
@@ -53,13 +59,17 @@ class Process:
         ends = [(position[flow.source], position[flow.target]) for flow in model.all_flows]
         ends += [ends[index][::-1] for index in self.two_way]
         self.source, self.target = np.array([*ends, (position[None],) * 2]).T
-        self.leaving, self.entering = (np.eye(len(position))[:-1, end[:-1]] for end in (self.source, self.target))
+        self.leaving, self.entering = (
+            np.eye(len(position))[:-1, end[:-1]] for end in (self.source, self.target)
+        )
         self.change = self.entering - self.leaving
         self.touching = np.abs(self.change)
         dates = system.tape.evaluate([date for date, _ in system.events], system.inputs(model))
         self.events = [(date, jumps) for date, (_, jumps) in zip(dates, system.events, strict=True)]
 
-    def run(self, start: np.ndarray, runs: int, times: np.ndarray, leap: bool, progress: Progress) -> np.ndarray:
+    def run(
+        self, start: np.ndarray, runs: int, times: np.ndarray, leap: bool, progress: Progress
+    ) -> np.ndarray:
         """The people at `times`, as runs × times × compartments."""
         stops = self.table.stops
         row_of = np.full(len(stops), -1)
@@ -143,7 +153,9 @@ class Process:
         self._move(state, moves)
         return taken
 
-    def _leap(self, state: np.ndarray, interval: np.ndarray, left: np.ndarray, caution: np.ndarray) -> np.ndarray:
+    def _leap(
+        self, state: np.ndarray, interval: np.ndarray, left: np.ndarray, caution: np.ndarray
+    ) -> np.ndarray:
         people, rates = state[:-1], self._rates(state, interval)
         if people.max() > _MOST_PEOPLE:
             message = tr("In a stochastic run, a compartment grows beyond what can be counted.")
@@ -171,7 +183,9 @@ class Process:
     def _jump(self, state: np.ndarray, due: np.ndarray, date: float, jumps: dict[int, int]) -> None:
         people = state[:-1, due]
         given = self.system.inputs(self.model, date, people / self.scale)
-        for position, value in zip(jumps, self.system.tape.evaluate(list(jumps.values()), given), strict=True):
+        for position, value in zip(
+            jumps, self.system.tape.evaluate(list(jumps.values()), given), strict=True
+        ):
             people[position] = value * self.scale
         if not (np.isfinite(people) & (people > -1e-6)).all():
             message = tr(
