@@ -54,6 +54,12 @@ def with_scenarios(project: Project, added: list[Scenario]) -> Project:
     return with_plan(project, scenarios=tuple(scenarios))
 
 
+def with_leading_scenario(project: Project, scenario: Scenario) -> Project:
+    """With a further scenario, which the brief then leads with."""
+    project = with_scenarios(project, [scenario])
+    return with_plan(project, brief=replace(project.plan.brief, featured=project.plan.scenarios[-1].name))
+
+
 def with_ready_made(project: Project) -> Project:
     """With each intervention alone and all together, but for those that the plan has already."""
     if not project.model.interventions:

@@ -27,7 +27,7 @@ from tbgui.planning.settings import Brief, Goal, Health, Scenario
 from tbgui.planning.targets import MILESTONES, baseline_year
 from tbgui.problems import Problem
 from tbgui.progress import Progress
-from tbgui.project.planning import actions_on_offer, with_scenarios
+from tbgui.project.planning import actions_on_offer, with_leading_scenario
 from tbgui.project.project import Project
 
 Found = tuple[list[Block], Scenario | None]
@@ -107,7 +107,9 @@ class _SearchTab(Tab):
 
     def _keep(self) -> None:
         blocks, scenario = self.found
-        if scenario and self.document.apply(tr("Add a scenario"), partial(with_scenarios, added=[scenario])):
+        if scenario and self.document.apply(
+            tr("Add a scenario"), partial(with_leading_scenario, scenario=scenario)
+        ):
             self._show((blocks, None))
 
     def _limit(self, name: str, end: int, value: float) -> bool:

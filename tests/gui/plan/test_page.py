@@ -140,6 +140,7 @@ def test_a_search_becomes_a_scenario_and_is_forgotten_when_out_of_date(planner):
     user.click(mix.start)
     user.click(mix.keep)
     assert page.comparison.yearly_extra_cost(page.comparison.arms[0]).value == pytest.approx(5e6, rel=0.3)
+    assert user.project.plan.brief.featured == names(user)[0]
     user.type(mix.budget, "1")
     assert "best mix averts" not in shown(page)
 
