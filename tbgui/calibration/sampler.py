@@ -24,7 +24,10 @@ Outcomes = Callable[[np.ndarray], np.ndarray]
 _FREEDOM = 8.0  # of the Student t that the Crank–Nicolson step leaves unchanged
 _LONGEST_PATH, _MOST_LEAPS = 2.2, 12
 _FARTHEST = 100.0
-_WARM_UP = (50, 40, 70, 120, 20)  # steps between one learning of the posterior's shape and the next
+# The steps between one learning of the posterior's shape and the next, and the power that the density is
+# raised to. The flatter windows take the chains into the tails: where the emulator has seen nothing, a chain
+# that arrives later cannot leave.
+_WARM_UP = ((50, 0.6), (40, 0.5), (130, 0.45), (70, 1.0), (20, 1.0))
 _GOOD_R_HAT = 1.04
 _KEPT_STEPS = 200  # for each chain, beyond which the record is thinned
 _MOST_EXAMPLES = 8000
@@ -54,7 +57,7 @@ class _Walk:
         self._emulator: Emulator | None = None
         self._examples: list[tuple[np.ndarray, np.ndarray]] = []
         self._stride, self._path = 0.4, 1.5
-        self.steps, self.warm = 0, False
+        self.steps, self.warm, self.power = 0, False, 1.0
 
     def reshape(self, seen: np.ndarray, guess: np.ndarray, weight: float) -> None:
         """Take new axes, the widest first, and learn the emulator again along them."""
@@ -90,10 +93,10 @@ class _Walk:
         # Paths of many lengths, so that a chain in a tight corner still gets out.
         leap = self._path / leaps * self._rng.uniform(0.15, 1, (len(here), 1))
         push = self._rng.standard_normal(here.shape)
-        momentum = push + leap / 2 * emulator.gradient(here)
+        momentum = push + leap / 2 * self.power * emulator.gradient(here)
         for left in reversed(range(leaps)):
             here = here + leap * momentum
-            momentum = momentum + (leap if left else leap / 2) * emulator.gradient(here)
+            momentum = momentum + (leap if left else leap / 2) * self.power * emulator.gradient(here)
         return self._offer(here, self._evaluate(here), cost(push) - cost(momentum))
 
     def _crank_nicolson(self) -> float:
@@ -116,7 +119,7 @@ class _Walk:
         return found
 
     def _offer(self, standard: np.ndarray, found: np.ndarray, correction: np.ndarray) -> float:
-        odds = _heights(found) - _heights(self._found) + correction
+        odds = self.power * (_heights(found) - _heights(self._found)) + correction
         accepted = -self._rng.exponential(size=len(odds)) < odds
         self.points[accepted] = standard[accepted] @ self._root + self._centre
         self._found[accepted] = found[accepted]
@@ -125,7 +128,7 @@ class _Walk:
     def _floor(self) -> float:
         """A log density that a chain in the bulk of the posterior next to never falls to."""
         upper = np.sort(_heights(self._found))[3 * len(self.points) // 4]
-        return float(upper) - 8 - 2 * math.sqrt(self.points.shape[1])
+        return float(upper) - (8 + 2 * math.sqrt(self.points.shape[1])) / self.power
 
     def recall_strays(self) -> None:
         """In the warm-up, a chain far below the others starts again from one of them."""
@@ -153,16 +156,16 @@ def sample(
     count, size = starts.shape
     walk.recall_strays()
     walk.reshape(walk.points, covariance, size / (size + count / 2))
-    windows = [math.ceil(length * min(0.3 + size / 15, 1)) for length in _WARM_UP]
+    windows = [math.ceil(length * min(0.3 + size / 15, 1)) for length, _ in _WARM_UP]
     for index, length in enumerate(windows):
-        seen = []
+        seen, walk.power = [], _WARM_UP[index][1]
         for step in range(length):
             progress.report(0.3 * (index + step / length) / len(_WARM_UP), text)
             walk.step()
             seen.append(walk.points.copy())
         if index < len(_WARM_UP) - 1:  # the last window only tunes the lengths of the moves
             walk.recall_strays()
-            walk.reshape(np.concatenate(seen[length // 4 :]), covariance, 0.3 / (index + 1) ** 2)
+            walk.reshape(np.concatenate(seen[length // 4 :]), covariance / walk.power, 0.3 / (index + 1) ** 2)
     walk.warm = True
 
     kept: list[np.ndarray] = []
