@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tbgui.calibration.result import ASSUMED, FIT
 from tbgui.exhibits.caveats import face_note
 from tbgui.exhibits.chart import Axis, Chart, Line, Marker, Values
 from tbgui.i18n import mark, tr
@@ -79,7 +80,11 @@ def change_markers(model: Model, *, in_years: bool = False) -> tuple[Marker, ...
         return None if time is None else time / (model.year_length if in_years else 1)
 
     texts: dict[tuple[float | None, float | None], list[str]] = {}
+    # A fit's disrupted years and assumptions are part of its history, and no one's intervention.
+    fitted = {name for name, part in model.parameters.items() if part.source in (FIT, ASSUMED)}
     for change in model.changes[:40]:
+        if isinstance(change.value, Formula) and change.value.text in fitted:
+            continue
         text = model.symbol(change.parameter)
         if not isinstance(change.value, Formula):
             text += f" {'×' if change.scale else '='} {format_number(change.value, 4)}"
