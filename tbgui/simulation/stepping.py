@@ -145,7 +145,10 @@ class Stepper:
             taken += 1
             self.steps_left -= 1
             self.progress.check()
-            solver.step()
+            try:
+                solver.step()
+            except ValueError:  # Radau's matrix overflowed
+                return
             if solver.status == "failed":
                 return
             stalls += solver.t - solver.t_old <= 1e-14 * abs(solver.t)

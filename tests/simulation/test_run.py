@@ -187,6 +187,15 @@ def test_a_run_that_breaks_names_the_time_and_the_flow(make_model, rate, code, t
     assert time in str(caught.value) and f"→ X ({rate})" in str(caught.value)
 
 
+@pytest.mark.parametrize("name", ["k", "r", "beta", "Lambda", "I"])
+@pytest.mark.parametrize("value", [1e-300, 1e300])
+def test_an_absurd_value_gives_a_run_or_a_failure(name, value):
+    try:
+        assert np.isfinite(api.simulate(api.load("ethiopia"), {"r": 0.8, name: value}).states).all()
+    except api.Failure as failure:
+        assert "t = " in str(failure)
+
+
 @pytest.mark.parametrize("rate", ["sqrt(X)", "min(5000, 1000 * X)", "if(X > 0, 5, 0)"])
 def test_a_compartment_can_run_dry(make_model, rate):
     run = simulate(make_model({"X": 100, "Y": 0}, [("X", "Y", rate)]))
