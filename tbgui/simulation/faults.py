@@ -76,7 +76,7 @@ def breakdown(model: Model, system: System, moment: Moment, restart: Moment) -> 
         if tape.operators[node] == "^":
             return bool(now[above] == 0 and now[below] < 0)
         return bool(
-            abs(now[below]) <= 1e-5 * abs(before[below]) and not abs(now[node]) <= 1e3 * abs(before[node])
+            abs(now[below]) <= 1e-5 * abs(before[below]) and not abs(now[node]) / 1e3 <= abs(before[node])
         )
 
     node, words["flow"], key = max(rates, key=lambda rate: np.nan_to_num(abs(now[rate[0]]), nan=math.inf))
@@ -85,7 +85,7 @@ def breakdown(model: Model, system: System, moment: Moment, restart: Moment) -> 
     if (poles and not np.isfinite(now[node])) or any(map(divides_by_zero, behind)):
         message = tr("At t = {time}, {flow} divides by zero.", **words)
         return Notice("division-by-zero", message, tr("Guard it, as in if(N > 0, I / N, 0)."), key=key)
-    if runaway or np.isinf(now[node]) or abs(now[node]) > 1e12 * max(abs(before[node]), 1):
+    if runaway or np.isinf(now[node]) or abs(now[node]) / 1e12 > max(abs(before[node]), 1):
         message = tr("The run blows up at t = {time}: {flow} grows without limit.", **words)
         return Notice(
             "blow-up", message, tr("Check its sign and its values, or end the run earlier."), key=key
