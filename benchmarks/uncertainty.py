@@ -79,7 +79,7 @@ def slider(clock=time.perf_counter):
         times = []
         QTest.mousePress(table.viewport(), Qt.MouseButton.LeftButton, pos=table.slider_point(name, 0.2))
         user.wait()
-        for move in range(40):
+        for move in range(20):
             before, started = user.project, clock()
             QTest.mouseMove(table.viewport(), table.slider_point(name, 0.25 + 0.03 * (move % 12)))
             assert user.project is not before

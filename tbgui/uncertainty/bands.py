@@ -22,7 +22,7 @@ FEWEST = 10
 Z95 = 1.959963984540054
 KEPT_VALUES = 24_000_000
 _FIRST_BATCH = 256
-_PATIENCE = 0.08  # seconds before early bands are worth a repaint
+_PATIENCE = 0.3  # seconds before early bands are worth a repaint
 
 
 @dataclass(frozen=True, eq=False)

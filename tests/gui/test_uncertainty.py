@@ -31,6 +31,7 @@ def test_bands_on_the_simulate_page_follow_a_value_and_reach_the_pdf(open_user, 
         user.window.document.apply("", lambda project, value=value: project.with_values({"k": value}))
     user.wait()
     outer, inner = marks(view, Band)
+    assert marks(view, Line)[0].y[-1] == pytest.approx(1000 * np.exp(-3))
     rng = np.random.default_rng(0)
     ends = rng.uniform(800, 1200, 100_000) * np.exp(-10 * rng.uniform(0.24, 0.36, 100_000))
     found = outer.low[-1], inner.low[-1], inner.high[-1], outer.high[-1]

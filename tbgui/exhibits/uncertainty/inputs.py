@@ -6,13 +6,13 @@ import numpy as np
 
 from tbgui.exhibits.caveats import face_note
 from tbgui.exhibits.chart import Axis, Band, Chart, Histogram, Line, Mark, Marker
-from tbgui.exhibits.r0_sensitivity import parameter_axis, value_format
+from tbgui.exhibits.r0_sensitivity import parameter_axis
 from tbgui.exhibits.table import NUMBER, PRECISE, Cell, Column, Format, Table
 from tbgui.exhibits.uncertainty.words import dated_label, input_label, tally_sentence
 from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
 from tbgui.model.distributions import Distribution
-from tbgui.model.units import unit_name
+from tbgui.model.units import PROPORTION, unit_name
 from tbgui.uncertainty.prcc import Sample
 from tbgui.uncertainty.sampling import Inputs, allowed, present_value
 
@@ -29,7 +29,7 @@ SHAPES = {
 
 
 def shown_format(model: Model, name: str) -> Format:
-    return replace(value_format(model, name), digits=3)
+    return Format("percent" if model.unit(name) == PROPORTION else "number")
 
 
 def describe_distribution(model: Model, name: str, distribution: Distribution) -> str:

@@ -129,7 +129,10 @@ def uncertainty_report(
     blocks: list[Block] = [
         Callout.of((*warnings, *project_caveats(project)), tr("Read these results with care"))
     ]
-    blocks += [Section(each.title, _blocks(each, every_row), name=each.method) for each in shown]
+    blocks += [
+        Section(each.title, _blocks(each, every_row), new_page=each is not shown[0], name=each.method)
+        for each in shown
+    ]
     if any(each.method != "sweep" for each in shown):
         limits = tr(
             "The spread comes from the values below alone. It leaves out doubt about the model's structure, "

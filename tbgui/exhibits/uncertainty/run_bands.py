@@ -20,7 +20,7 @@ from tbgui.simulation.times import year_edges
 from tbgui.uncertainty.bands import Bands, bands
 from tbgui.uncertainty.quantities import Quantity
 
-INTERVALS = 100
+INTERVALS = 50
 _MOST_WITH_BOTH = 3  # with more curves on a chart, inner bands would hide them
 
 

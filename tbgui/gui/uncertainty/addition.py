@@ -48,6 +48,9 @@ class UncertaintyBands(Addition):
 
         return with_bands(charts, self.bands, view)
 
+    def will_redraw(self) -> bool:
+        return self._job.is_imminent
+
     def notices(self) -> Sequence[Notice]:
         return [self._fault] if self._fault else self.bands.warnings if self.bands else ()
 
@@ -95,9 +98,9 @@ class UncertaintyBands(Addition):
         if self._asked[:1] != (basis,):
             return
         self.bands, self._fault = bands, None
-        solved = self.page.solved
         # Bands that are ahead of their run are drawn with it, in one repaint.
-        if (solved and solved.model == project.model) or not self.page.shell.jobs.active("simulate/solve"):
+        solving = self.page.shell.jobs.active(self.page.job_prefix + "solve")
+        if not (solving and project is self.page.project):
             self.page.redraw()
 
     def _failed(self, problem: Problem) -> None:

@@ -37,6 +37,11 @@ class Follower:
         else:
             self._launch()
 
+    @property
+    def is_imminent(self) -> bool:
+        """Whether work is under way that is expected to be quick."""
+        return self._quick and bool(self._page.shell.jobs.active(self._page.job_prefix + self._key))
+
     def stop(self) -> None:
         self._next = None
         self._page.drop(self._key)
