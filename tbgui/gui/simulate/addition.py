@@ -39,6 +39,10 @@ class Addition:
     def refresh(self, project: Project) -> None:
         """Starts any longer work with `page.run`. Call `page.redraw` when there is something to show."""
 
+    def will_redraw(self) -> bool:
+        """Whether it is about to call `page.redraw`, so that a new run can wait for that one repaint."""
+        return False
+
     def headlines(self) -> Sequence[Headline]:
         return ()
 

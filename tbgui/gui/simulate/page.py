@@ -152,7 +152,8 @@ class SimulatePage(Page):
         self.drawn, results = solution
         for each, own in zip(self.additions, results, strict=True):
             each.result = own
-        self.redraw()
+        if not any(each.will_redraw() for each in self.additions):
+            self.redraw()
 
     def _charts(self, run: Run) -> Sequence[Chart]:
         charts: Sequence[Chart] = run_charts(run, self.project.pins, self.controls.view)
