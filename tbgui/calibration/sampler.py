@@ -130,6 +130,10 @@ class _Walk:
         upper = np.sort(_heights(self._found))[3 * len(self.points) // 4]
         return float(upper) - (8 + 2 * math.sqrt(self.points.shape[1])) / self.power
 
+    def restart(self, points: np.ndarray) -> None:
+        self.points, self._found = points.copy(), self._outcomes(points)
+        self.recall_strays()
+
     def recall_strays(self) -> None:
         """In the warm-up, a chain far below the others starts again from one of them."""
         stray = ~(_heights(self._found) > self._floor())
@@ -158,6 +162,8 @@ def sample(
     walk.reshape(walk.points, covariance, size / (size + count / 2))
     windows = [math.ceil(length * min(0.3 + size / 15, 1)) for length, _ in _WARM_UP]
     for index, length in enumerate(windows):
+        if walk.power < 1 == _WARM_UP[index][1]:  # the way back from the tails could outlast the warm-up
+            walk.restart(starts)
         seen, walk.power = [], _WARM_UP[index][1]
         for step in range(length):
             progress.report(0.3 * (index + step / length) / len(_WARM_UP), text)

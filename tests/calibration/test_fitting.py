@@ -186,7 +186,7 @@ def test_every_built_in_model_fits_with_no_settings(example, national_fit, ident
     result = national_fit if identifier == "national" else best(builtin(identifier), example)
     yearly = simulate(result.model).yearly
     assert result.converged and yearly["year"][[0, -1]].tolist() == [2000, 2035]
-    for name, most in (("population", 0.02), ("notifications_per_100k", 0.1)):
+    for name, most in (("population", 0.02), ("notifications", 0.1)):
         error = np.median(np.abs(yearly[name][:25] / series_named(example, name).values - 1))
         flagged = any(f.series == name and f.kind == "large-errors" for f in result.findings)
         assert (error > most) == flagged and not (flagged and identifier == "national")

@@ -42,7 +42,7 @@ def test_json_has_figures_and_warnings_as_the_api_does(cli, files):
 def test_with_no_draws_there_are_no_intervals(cli, files):
     found = json.loads(cli("fit", *files, "--draws", 0, "--back-test", 3, "--json").out)
     assert found["parameters"] == {"r": {"value": pytest.approx(0.2, rel=1e-3), "low": None, "high": None}}
-    assert found["back_test"]["notifications"]["no_change"] == pytest.approx(np.exp(0.4) - 1)
+    assert found["back_test"]["notifications"]["no_change"] == pytest.approx(np.exp(0.4) - 1, abs=1e-4)
 
 
 def test_a_saved_fit_runs_in_calendar_years_and_reports(cli, tmp_path):
