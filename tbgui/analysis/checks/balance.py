@@ -5,7 +5,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from tbgui.analysis.checks.domain import Domain
-from tbgui.analysis.checks.polynomials import Expander, Polynomial, TooLarge, plus
+from tbgui.analysis.checks.polynomials import Expander, Polynomial, TooLarge, plus, real
 from tbgui.model.definition import POPULATION, Model
 from tbgui.model.formula import Formula
 from tbgui.model.tape import Stage, Tape
@@ -66,7 +66,7 @@ def _gathered(total: Polynomial, counted: list[int], population: int) -> Polynom
 
 
 def _term(size: Fraction, names: list[str]) -> Tree:
-    factors: list[Tree] = [Number(float(min(size, 10**308)))] if size != 1 or not names else []
+    factors: list[Tree] = [Number(real(size))] if size != 1 or not names else []
     for name in dict.fromkeys(names):
         count = names.count(name)
         factors.append(Name(name) if count == 1 else Apply("^", (Name(name), Number(count))))

@@ -1,6 +1,7 @@
 """Whether the number of people stays bounded, from comparing N′ with a function of N alone."""
 
 import math
+import time
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,12 +13,14 @@ import numpy as np
 from tbgui.analysis.checks.balance import balance_node, crossings
 from tbgui.analysis.checks.domain import Box, Domain, greatest
 from tbgui.analysis.checks.intervals import enclose
-from tbgui.analysis.checks.polynomials import Monomial, Polynomial, TooLarge, plus
+from tbgui.analysis.checks.polynomials import Monomial, Polynomial, TooLarge, plus, real
 from tbgui.analysis.checks.verdicts import Finding, basis_of, figure, listed
 from tbgui.i18n import tr
 from tbgui.model.definition import describe_flow
 from tbgui.problems import Problem
-from tbgui.progress import SILENT, Progress
+from tbgui.progress import SILENT, Cancelled, Progress
+
+_SECONDS = 15.0  # of computing, for all the long runs together
 
 
 @dataclass(frozen=True)
@@ -31,16 +34,12 @@ class _Envelope:
     @property
     def root(self) -> float | None:
         """The N from which it is never positive, if there is one."""
-        level, slope, bend = (_real(part) for part in (self.level, self.slope, self.bend))
+        level, slope, bend = (real(part) for part in (self.level, self.slope, self.bend))
         if bend:
             return max((slope + math.sqrt(max(slope * slope - 4 * bend * level, 0))) / (-2 * bend), 0.0)
         if slope < 0:
-            return max(_real(-self.level / self.slope), 0.0)
+            return max(real(-self.level / self.slope), 0.0)
         return 0.0 if slope == 0 and level <= 0 else None
-
-
-def _real(value: Fraction) -> float:
-    return float(max(min(value, 10**300), -(10**300)))
 
 
 def _envelope(domain: Domain, change: Polynomial, box: Box, present: np.ndarray) -> _Envelope | None:
@@ -156,6 +155,8 @@ def _by_long_runs(domain: Domain, progress: Progress) -> Finding:
     found = Finding(
         "unverifiable", "sampled", tr("No bound was proved, and long runs did not settle the question.")
     )
+    deadline = time.process_time() + _SECONDS
+    limited = Progress(is_cancelled=lambda: progress.is_cancelled() or time.process_time() > deadline)
     for step, years in enumerate((1, 10, 100, 1_000, 10_000, 100_000)):
         progress.report(step / 6)
         length = years * model.year_length
@@ -166,9 +167,10 @@ def _by_long_runs(domain: Domain, progress: Progress) -> Finding:
                 draws,
                 keep=model.counted,
                 yearly=False,
-                progress=progress.part(step / 6, (step + 1) / 6),
+                progress=limited,
             )
-        except Problem:
+        except (Problem, Cancelled):
+            progress.check()
             break
         sizes = np.abs(sum(runs[name] for name in model.counted))
         early, late = sizes[:, :101].max(axis=1), sizes[:, 101:].max(axis=1)

@@ -21,8 +21,9 @@ def non_negative(domain: Domain, progress: Progress = SILENT) -> Finding:
     # Box number i is the face on which compartment i is empty.
     faces = domain.box(low, np.where(np.eye(rows, dtype=bool), 0.0, np.inf))
     slopes = enclose(domain.tape, domain.system.derivatives, faces)
-    doubtful, undefined = [], []
-    for index in np.flatnonzero(~domain.signed):
+    doubtful: list[str] = []
+    undefined: list[str] = []
+    for index in np.flatnonzero(~domain.signed).tolist():
         progress.report(index / rows)
         if np.broadcast_to(slopes[index].low, rows)[index] >= 0 or _terms_only_add(domain, index):
             continue

@@ -87,5 +87,11 @@ def plus(a: Polynomial, b: Polynomial, sign: int = 1) -> Polynomial:
     return total
 
 
+def real(value: Fraction) -> float:
+    """The nearest float, or a very large one where there is none."""
+    limit = Fraction(10**300)
+    return float(max(min(value, limit), -limit))
+
+
 def _constant(value: float) -> Polynomial:
     return {(): Fraction(repr(float(value)))} if value else {}
