@@ -12,7 +12,7 @@ from tbgui.formats.equations.flows import with_infected
 from tbgui.formats.equations.reading import Reading
 from tbgui.gui.editor.code import CodeBox
 from tbgui.gui.editor.notices import NoticeList
-from tbgui.gui.editor.preview import is_large, r0_notices, r0_text, small_diagram
+from tbgui.gui.editor.preview import fit_diagram, is_large, r0_notices, r0_text, small_diagram
 from tbgui.gui.editor.questions import Questions
 from tbgui.gui.editor.text_pane import reading_delay
 from tbgui.gui.widgets.exhibit_view import scrolled
@@ -87,7 +87,8 @@ class ImportDialog(QDialog):
             return
         reading, answers = asked.reading, self.questions.answers()
         self.questions.ask(asked.questions, asked.missing, reading.draft)
-        self.diagram.set_diagram(small_diagram(reading.draft))
+        self.diagram.set_diagram(diagram := small_diagram(reading.draft))
+        fit_diagram(self.diagram, diagram)
         # The ticks take the place of the reader's advice to add a line.
         self.warnings = tuple(notice for notice in reading.warnings if notice.code != "no-infected")
         usual = tuple(remark.notice for remark in reading.remarks if remark.is_usual)
@@ -132,9 +133,9 @@ class ImportDialog(QDialog):
                 "These are the file's equations. SBML does not say who is infected, and R₀ needs that."
             )
         left = column(label(advice, "muted"), self.box, row(self._example, 1), self.notices, spacing=6)
-        right = column(scrolled(self.questions, tr("Questions")), self.diagram, spacing=6)
-        self.diagram.setSizePolicy(self.box.sizePolicy())
-        self.diagram.setFixedHeight(13 * self.fontMetrics().height())
+        drawing = scrolled(self.diagram, tr("Flow diagram"))
+        right = column(scrolled(self.questions, tr("Questions")), drawing, spacing=6)
+        drawing.setFixedHeight(13 * self.fontMetrics().height())
         middle, cancel = row(left, right, spacing=12), button(tr("Cancel"), self.reject)
         middle.setStretch(0, 1)
         middle.setStretch(1, 1)

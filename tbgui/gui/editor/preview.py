@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from tbgui.analysis.reproduction import Reproduction, reproduction
 from tbgui.exhibits.document import Diagram
@@ -19,6 +19,7 @@ from tbgui.model.definition import Model
 from tbgui.problems import Notice, Problem, shorten
 from tbgui.simulation.run import Run, simulate
 
+_MOST_SHRUNK = 9  # boxes
 _MOST_IN_A_THREAD = 60  # compartments; more would starve the window, and could not be stopped
 
 
@@ -32,6 +33,13 @@ def small_diagram(model: Model) -> Diagram:
     return replace(
         diagram, links=tuple(replace(link, label="") if link.rate else link for link in diagram.links)
     )
+
+
+def fit_diagram(view: QWidget, diagram: Diagram) -> None:
+    """A small diagram shrinks to its place. One that would then be too small to read scrolls."""
+    count = len(diagram.boxes)
+    view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+    view.setMinimumHeight(view.fontMetrics().height() * (4 * count if count > _MOST_SHRUNK else 5))
 
 
 def r0_text(found: Reproduction) -> str:
@@ -62,8 +70,7 @@ class Preview(QWidget):
         self.views.addTab(self.chart, tr("Run"))
         self.views.currentChanged.connect(self._show_lower)
         splitter = QSplitter(Qt.Orientation.Vertical, handleWidth=1)
-        self.diagram.setMinimumHeight(140)
-        splitter.addWidget(self.diagram)
+        splitter.addWidget(scrolled(self.diagram, tr("Flow diagram")))
         splitter.addWidget(self.views)
         splitter.setSizes([3000, 2200])
         layout = column(self.r0, self.remarks, splitter, spacing=4)
@@ -75,13 +82,26 @@ class Preview(QWidget):
         if model == self.model:
             return
         self.model, self.found, self.run, self._said = model, None, None, {}
-        self.diagram.set_exhibit(small_diagram(model))
-        self._show_lower()
+        self.diagram.set_exhibit(diagram := small_diagram(model))
+        fit_diagram(self.diagram.view, diagram)
         set_look(self.r0, "status", "muted")  # until it is this model's
         self.chart.setEnabled(False)
-        run = partial(self._page.run, process=is_large(model))
-        run("r0", partial(reproduction, model), self._show_r0, on_error=self._r0_failed)
-        run("run", partial(simulate, model, detail=DETAIL), self._show_run, on_error=self._run_failed)
+        self._page.drop("r0")
+        if not is_large(model):
+            self._analyse(model)
+        work = partial(simulate, model, detail=DETAIL)
+        self._page.run("run", work, self._show_run, on_error=self._run_failed)
+
+    def _analyse(self, model: Model) -> None:
+        self._show_lower()
+        work = partial(reproduction, model)
+        self._page.run("r0", work, self._show_r0, on_error=self._r0_failed, process=is_large(model))
+
+    def _ran(self, notices: tuple[Notice, ...]) -> None:
+        """A large model's R₀ and equations wait for its run, which they would slow."""
+        self._say("run", notices)
+        if self.model and is_large(self.model):
+            self._analyse(self.model)
 
     def _show_lower(self) -> None:
         if self.views.currentWidget() is not self.chart and self.model:
@@ -106,12 +126,12 @@ class Preview(QWidget):
             self.chart.view.show()
         if self.views.currentWidget() is self.chart:
             self._show_lower()
-        self._say("run", run.warnings)
+        self._ran(run.warnings)
 
     def _run_failed(self, problem: Problem) -> None:
         if self.chart.view:
             self.chart.view.hide()
-        self._say("run", problem.notices)
+        self._ran(problem.notices)
 
     def _say(self, topic: str, notices: tuple[Notice, ...]) -> None:
         self._said[topic] = notices
