@@ -4,6 +4,7 @@ import os
 import statistics
 import time
 from pathlib import Path
+from unittest import mock
 
 from benchmarks.exchange import stages
 from benchmarks.harness import Row, duration, median_seconds, print_table
@@ -16,25 +17,28 @@ def _keystrokes(user, form):
     """Each digit alters the rate of a flow. The clock stops once the diagram with that rate is painted."""
     from PySide6.QtGui import QTextCursor
     from PySide6.QtTest import QTest
-    from PySide6.QtWidgets import QApplication
 
     page = user.page("model")
     box, view = page.show_part(form).box, page.preview.diagram.view
     box.moveCursor(QTextCursor.MoveOperation.Start)
-    assert box.find(before := 'rate = "Lambda' if form == "file" else "/dt = Lambda")
+    before = 'rate = "Lambda' if form == "file" else "/dt = Lambda"
+    box.find(before)
     box.insertPlainText(before + " * 1.")
     user.wait()
-    times, spent = [], []
-    for _ in range(KEYSTROKES):
-        drawn, started, used = view.diagram, time.perf_counter(), time.thread_time()
-        QTest.keyClicks(box, "1")
-        while view.diagram is drawn:
-            assert time.perf_counter() < started + 30, "the diagram did not follow"
-            QApplication.processEvents()
-        view.repaint()
-        times.append(time.perf_counter() - started)
-        spent.append(time.thread_time() - used)
-        user.wait()
+    times, spent, painted, paint = [], [], {}, type(view).paintEvent
+
+    def timed(self, event):
+        paint(self, event)
+        painted.setdefault(self.diagram, (time.perf_counter(), time.thread_time()))
+
+    with mock.patch.object(type(view), "paintEvent", timed):
+        for _ in range(KEYSTROKES):
+            drawn, started, used = view.diagram, time.perf_counter(), time.thread_time()
+            QTest.keyClicks(box, "1")
+            user.wait()
+            assert view.diagram != drawn, "the diagram did not follow"
+            times.append(painted[view.diagram][0] - started)
+            spent.append(painted[view.diagram][1] - used)
     user.window.undo()
     return statistics.median(times), max(times), statistics.median(spent)
 

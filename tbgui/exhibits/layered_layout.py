@@ -203,14 +203,14 @@ def _give_ports(node: _Place) -> None:
 def _spread(layers: list[list[_Place]]) -> None:
     """Moves places across, in their order, to straighten the arrows."""
 
-    def pull(place: _Place, other: _Place) -> tuple[float, float]:
-        """Where `other` would have `place`, and its weight. Small kinks weigh most, and so vanish."""
-        wish = other.at + other.ports.get(place, 0) - place.ports.get(other, 0)
+    def tie(place: _Place, other: _Place) -> tuple[_Place, float, float]:
+        """How far from itself `other` would have `place`, and with what weight."""
         loose_end = any(not own.is_box and not (own.before and own.after) for own in (place, other))
         weight = 0.4 if loose_end else 1 if place.is_box or other.is_box else 3
-        return wish, weight / (1 if sweep < 4 else abs(wish - place.at) + 60 / sweep)
+        return other, other.ports.get(place, 0) - place.ports.get(other, 0), weight
 
     places = [place for layer in layers for place in layer]
+    ties = {place: [tie(place, other) for other in place.before + place.after] for place in places}
     offsets = [_packed(layer) for layer in layers]
     for layer, packed in zip(layers, offsets, strict=True):
         for place, offset in zip(layer, packed, strict=True):
@@ -220,9 +220,13 @@ def _spread(layers: list[list[_Place]]) -> None:
             # Pooling adjacent violators gives the nearest positions that keep their order and spacing.
             pools: list[tuple[float, float, int]] = []
             for place, offset in zip(layer, packed, strict=True):
-                pulls = [pull(place, other) for other in place.before + place.after] or [(place.at, 1e-3)]
-                weight, count = sum(own for _, own in pulls), 1
-                total = sum(wish * own for wish, own in pulls) - weight * offset
+                total, weight, count = (0.0, 0.0, 1) if ties[place] else (1e-3 * place.at, 1e-3, 1)
+                for other, apart, pull in ties[place]:
+                    wish = other.at + apart
+                    if sweep >= 4:  # small kinks weigh most, and so vanish
+                        pull /= abs(wish - place.at) + 60 / sweep
+                    total, weight = total + wish * pull, weight + pull
+                total -= weight * offset
                 while pools and pools[-1][0] / pools[-1][1] > total / weight:
                     last = pools.pop()
                     total, weight, count = total + last[0], weight + last[1], count + last[2]

@@ -84,6 +84,7 @@ class Preview(QWidget):
         self.model, self.found, self.run, self._said = model, None, None, {}
         self.diagram.set_exhibit(diagram := small_diagram(model))
         fit_diagram(self.diagram.view, diagram)
+        self.diagram.view.repaint()  # before the jobs below take their share of the processor
         set_look(self.r0, "status", "muted")  # until it is this model's
         self.chart.setEnabled(False)
         self._page.drop("r0")
