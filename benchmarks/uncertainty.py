@@ -75,6 +75,13 @@ def slider(clock=time.perf_counter):
     user.wait()
     table, name = user.window.parameters.table, next(iter(user.project.model.parameters))
 
+    def is_drawn():
+        """During a drag, the run that is drawn is a draft: SciPy's waits for the slider to rest."""
+        window = user.window
+        if window.page.name != "simulate":
+            return not window.jobs.active(window.page.job_prefix)
+        return window.page.drawn.model is user.project.model and not window.jobs.active("simulate/bands")
+
     def drag():
         times = []
         QTest.mousePress(table.viewport(), Qt.MouseButton.LeftButton, pos=table.slider_point(name, 0.2))
@@ -83,7 +90,7 @@ def slider(clock=time.perf_counter):
             before, started = user.project, clock()
             QTest.mouseMove(table.viewport(), table.slider_point(name, 0.25 + 0.03 * (move % 12)))
             assert user.project is not before
-            wait_until(lambda: user.window.jobs.is_quiet)
+            wait_until(is_drawn)
             application.processEvents()  # paints what the last result changed
             times.append(clock() - started)
         QTest.mouseRelease(table.viewport(), Qt.MouseButton.LeftButton)

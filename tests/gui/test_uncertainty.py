@@ -9,6 +9,7 @@ from tbgui.model.distributions import Distribution
 from tbgui.project.archive import project_to_bytes
 from tbgui.project.project import Project
 from tbgui.project.uncertainty import with_typed
+from tests.gui.user import wait_until
 
 
 @pytest.fixture
@@ -106,3 +107,13 @@ def test_a_sweep_needs_no_distributions(open_user, decay):
     assert line.y == pytest.approx(1000 * np.exp(-10 * np.linspace(0, 0.5, 201)), rel=1e-5)
     user.pick("Up", "X")
     assert tab.findings.study.results[0] == pytest.approx(np.linspace(0, 3000, 41))
+
+
+def test_bands_are_drawn_during_a_drag_and_not_only_when_it_rests(open_user, decay):
+    user = open_user(decay)
+    user.click("Bands")
+    page, jobs = user.window.page, user.window.jobs
+    user.window.document.apply("", lambda project: project.with_values({"k": 0.5}), merge="drag")
+    wait_until(lambda: not jobs.active("simulate/bands") and not jobs.active("simulate/draft"))
+    assert marks(page.charts.views[-1], Band)[0].high[-1] < 1200 * np.exp(-4)
+    assert marks(page.charts.views[-1], Line)[0].y[-1] == pytest.approx(1000 * np.exp(-5), rel=1e-5)

@@ -99,9 +99,10 @@ class UncertaintyBands(Addition):
             return
         self.bands, self._fault = bands, None
         # Bands that are ahead of their run are drawn with it, in one repaint.
-        solving = self.page.shell.jobs.active(self.page.job_prefix + "solve")
-        if not (solving and project is self.page.project):
-            self.page.redraw()
+        page = self.page
+        ahead = project is page.project and not (page.drawn and page.drawn.model == project.model)
+        if not (ahead and page.shell.jobs.active(page.job_prefix + "solve")):
+            page.redraw()
 
     def _failed(self, problem: Problem) -> None:
         from tbgui.exhibits.uncertainty.run_bands import no_bands
