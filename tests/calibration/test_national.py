@@ -52,6 +52,7 @@ def test_each_lever_lowers_incidence(lever):
     assert incidence[-1] < 0.995 * incidence[9]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", ["NGA", "ZAF", "MNG"])
 def test_hard_countries_pass(who, place):
     data = who.choose(place)

@@ -45,6 +45,7 @@ def test_with_no_draws_there_are_no_intervals(cli, files):
     assert found["back_test"]["notifications"]["no_change"] == pytest.approx(np.exp(0.4) - 1, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_saved_fit_runs_in_calendar_years_and_reports(cli, tmp_path):
     project, pdf = tmp_path / "x.tbproj", tmp_path / "x.pdf"
     done = cli(

@@ -55,6 +55,7 @@ def test_settings_go_into_the_project_and_bad_ones_do_not(user):
         assert said in user.message and user.project.fit_settings == settings
 
 
+@pytest.mark.slow
 def test_a_fit_of_a_model_that_was_edited_meanwhile_is_not_kept(user):
     user.click("Fit", wait=False)
     user.window.document.apply("Edit", lambda project: project.with_values({"mu": 0.02}))
