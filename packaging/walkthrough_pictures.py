@@ -1,6 +1,6 @@
 """Retakes the pictures of docs/walkthrough.md by following it in the real window.
 
-Run it from the project's folder, on a screen of at least 1366×768: `python packaging/walkthrough_pictures.py`.
+Run it from the project's folder, on a screen of at least 1366×768.
 """
 
 import os

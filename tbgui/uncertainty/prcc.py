@@ -1,6 +1,6 @@
 """Partial rank correlation coefficients, and the sample that they rest on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,7 +62,7 @@ def prcc(inputs: Inputs, quantity: Quantity, progress: Progress = SILENT) -> Prc
         message = tr("Fitted values move together, and a PRCC holds all the others still.")
         hint = tr("Read it as what a value does to the result, and not as its share of the uncertainty.")
         warnings.append(Notice("correlated", message, hint))
-    return Prcc(**(vars(drawn) | {"warnings": tuple(warnings)}), prcc=figures)
+    return Prcc(**vars(replace(drawn, warnings=tuple(warnings))), prcc=figures)
 
 
 def partial_rank_correlations(

@@ -21,7 +21,9 @@ _TOLERANCE = 1e-7  # equilibria and R₀ are good to about 1e-9
 
 def value(bench: Bench) -> Outcome:
     claim, count = bench.claim, len(bench.computed)
-    printed, computed, wrong, proved = [], [], [], True
+    printed: list[Any] = []
+    computed: list[Any] = []
+    wrong, proved = [], True
     for index, case in enumerate(bench.shown):
         parts = slice(index * count, (index + 1) * count)
         said, found = (bench.values(nodes, case) for nodes in (bench.printed[parts], bench.computed))
@@ -65,7 +67,8 @@ def relation(bench: Bench) -> Outcome:
     """An identity or an inequality, for all values of the parameters."""
     claim, nodes, count = bench.claim, [*bench.printed, *bench.computed], len(bench.printed)
     signs = (1, -1) if claim.check == "identity" else (1,) if claim.relation == "at_most" else (-1,)
-    tried, faults, missing = [], [], None
+    faults: list[tuple[Any, int, bool]] = []
+    tried, missing = [], None
     for case, state in _points(bench):
         if faults and (state is not None or case not in bench.shown):
             break

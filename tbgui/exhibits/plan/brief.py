@@ -22,6 +22,7 @@ from tbgui.planning.scenarios import intervention_label
 from tbgui.planning.settings import Brief
 from tbgui.problems import Notice, shorten
 from tbgui.project.project import Project
+from tbgui.project.uncertainty import inputs_of
 
 SECTION_TITLES = {
     "fit": mark("How well the model fits"),
@@ -39,7 +40,8 @@ _MOST_YEARS = 100  # a longer plan has its yearly costs only in the workbook and
 
 def all_warnings(project: Project, comparison: Comparison) -> tuple[Notice, ...]:
     costs = cost_caveats(comparison.model, comparison.plan) if comparison.arms else ()
-    return tuple(dict.fromkeys((*project_caveats(project), *comparison.warnings, *costs)))
+    draws = inputs_of(project).notices
+    return tuple(dict.fromkeys((*project_caveats(project), *comparison.warnings, *draws, *costs)))
 
 
 def place_of(project: Project) -> str:

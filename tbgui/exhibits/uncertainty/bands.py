@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tbgui.exhibits.caveats import face_note
-from tbgui.exhibits.chart import Axis, Band, Chart, Colour, Histogram, Line, Marker
+from tbgui.exhibits.chart import Axis, Band, Chart, Colour, Histogram, Line, Mark, Marker
 from tbgui.exhibits.document import Headline, Headlines
 from tbgui.exhibits.reproduction import ratio_text
 from tbgui.exhibits.run_charts import change_markers, time_axis, year_axis
@@ -61,7 +61,8 @@ def bands_chart(bands: Bands) -> Chart:
 
 def spread_chart(bands: Bands) -> Chart:
     """The result at its last time."""
-    spread, marks = bands.spreads[bands.quantity], []
+    spread = bands.spreads[bands.quantity]
+    marks: list[Mark] = []
     if len(spread.last):
         shares, edges = histogram(spread.last)
         marks = [Histogram(edges, shares), Marker(float(spread.levels[2, -1]), tr("Median"), colour="ink")]

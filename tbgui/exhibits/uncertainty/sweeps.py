@@ -32,7 +32,8 @@ def sweep_chart(found: Sweep) -> Chart:
         label = quantity_label(model, found.quantity)
         marks = [
             HeatMap(
-                *steps,
+                steps[0],
+                steps[1],
                 found.results.T,
                 label,
                 threshold=1 if is_r0 else None,

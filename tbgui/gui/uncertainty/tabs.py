@@ -118,7 +118,7 @@ class IndicesTab(StudyTab):
 
     def body(self) -> QWidget:
         self.view, self._numbers = ExhibitView(), QCheckBox(tr("Show the numbers"))
-        self._numbers.toggled.connect(lambda: self.findings and self.draw(self.findings))
+        self._numbers.toggled.connect(lambda: self.draw(self.findings) if self.findings else None)
         layout = column(self.view, self._numbers, spacing=4)
         layout.setStretchFactor(self.view, 1)
         return panel(layout)
