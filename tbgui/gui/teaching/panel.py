@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame, QLineEdit, QPlainTextEdit, QWidget
 
 from tbgui.exhibits.lessons import answer_text
 from tbgui.gui import pages
+from tbgui.gui.teaching.cover import Cover
 from tbgui.gui.teaching.terms import TermLabel
 from tbgui.gui.widgets.exhibit_view import scrolled
 from tbgui.gui.widgets.fields import Choice, NumberField
@@ -105,6 +106,8 @@ class LessonPanel(QFrame):
         layout.setStretchFactor(self._area, 1)
         self.setLayout(layout)
         self._fit_width()
+        self.cover = Cover(shell)
+        self.destroyed.connect(self.cover.deleteLater)
 
     def sizeHint(self) -> QSize:
         return QSize(self.minimumWidth(), 300)
@@ -159,6 +162,7 @@ class LessonPanel(QFrame):
             self.choice: step.choices,
             self.guess: not step.choices,
             self._task: not waiting,
+            self.cover: waiting,
             self.text: step.text,
             self._question: step.question,
             self._numeric: step.answer,
@@ -172,6 +176,7 @@ class LessonPanel(QFrame):
         }
         for widget, shown in visible.items():
             widget.setVisible(bool(shown))
+        self.cover.raise_()
         self._back.setEnabled(position > 0)
 
     def _turn(self, step: Step) -> None:

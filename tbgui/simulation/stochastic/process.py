@@ -6,11 +6,13 @@ a flow that touches a small compartment still moves one person at a time.
 """
 
 from collections.abc import Collection
+from itertools import pairwise
 
 import numpy as np
 
 from tbgui.i18n import tr
 from tbgui.model.definition import Model, describe_flow
+from tbgui.model.parts import Flow
 from tbgui.model.system import System
 from tbgui.numerals import format_time
 from tbgui.problems import Failure, Notice
@@ -36,6 +38,17 @@ def whole_people(amounts: np.ndarray, random: np.random.Generator) -> np.ndarray
     return whole + np.diff(reached, axis=0, prepend=0)
 
 
+def _acting(model: Model, system: System, table: Timetable) -> tuple[list[int], list[Flow]]:
+    """The flows and their nodes, but for those that a parameter of zero switches off throughout."""
+    tape, off = system.tape, {node for node, value in table.steady.items() if value == 0}
+    for node in tape.needed(system.flows):
+        if tape.operators[node] == "*" and off.intersection(tape.arguments[node]):
+            off.add(node)
+    pairs = list(zip(system.flows, model.all_flows, strict=True))
+    kept = [pair for pair in pairs if pair[0] not in off] or pairs[:1]
+    return [node for node, _ in kept], [flow for _, flow in kept]
+
+
 class Process:
     """One person here stands for 1 / `scale` of the model's. A `two_way` flow may have a negative rate."""
 
@@ -51,12 +64,13 @@ class Process:
         self.model, self.system, self.table, self.scale = model, system, table, scale
         self.random = np.random.default_rng(seed)
         self.two_way = sorted(two_way)
-        self.flows = [*model.all_flows, *(model.all_flows[index] for index in self.two_way)]
+        self.nodes, flows = _acting(model, system, table)
+        self.flows = [*flows, *(flows[index] for index in self.two_way)]
         self.refused = np.zeros(len(self.flows) + 1, dtype=bool)  # drew on an empty compartment
 
         # The last row of a state is the world outside, and the last move leaves everyone where they are.
         position = {name: index for index, name in enumerate([*model.compartments, None])}
-        ends = [(position[flow.source], position[flow.target]) for flow in model.all_flows]
+        ends = [(position[flow.source], position[flow.target]) for flow in flows]
         ends += [ends[index][::-1] for index in self.two_way]
         self.source, self.target = np.array([*ends, (position[None],) * 2]).T
         self.leaving, self.entering = (
@@ -77,7 +91,7 @@ class Process:
         state = whole_people(np.repeat(start[:, None], runs, axis=1), self.random)
         recorded = np.empty((runs, len(times), len(start)))
         recorded[:, 0] = state.T  # written over, if the first of `times` is later
-        state = np.vstack([state, np.full(runs, np.inf)])
+        state = np.ascontiguousarray(np.vstack([state, np.full(runs, np.inf)]))
         which, clock, interval = np.arange(runs), np.full(runs, stops[0]), np.zeros(runs, dtype=int)
         caution = np.ones(runs)
 
@@ -110,10 +124,10 @@ class Process:
         given = self.table.steady | {node: values[interval] for node, values in self.table.changing.items()}
         given.update(zip(self.system.states, state[:-1] / self.scale, strict=True))
         rates = np.empty((len(self.flows), len(interval)))
-        for row, value in zip(rates, self.system.tape.evaluate(self.system.flows, given), strict=False):
+        for row, value in zip(rates, self.system.tape.evaluate(self.nodes, given), strict=False):
             np.multiply(value, self.scale, out=row)
         if self.two_way:
-            rates[len(self.system.flows) :] = np.maximum(-rates[self.two_way], 0)
+            rates[len(self.nodes) :] = np.maximum(-rates[self.two_way], 0)
             rates[self.two_way] = np.maximum(rates[self.two_way], 0)
         if not (rates.min() >= 0 and rates.max() < np.inf):
             # S I / N has no value once everyone has died, and nobody to move either.
@@ -132,21 +146,22 @@ class Process:
 
     def _next_move(self, rates: np.ndarray, longest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The wait for the next single move and which it is; or `longest` and no move. Spoils `rates`."""
-        for index in range(1, len(rates)):  # several times quicker than cumsum down the rows
-            rates[index] += rates[index - 1]
+        for above, row in pairwise(rates):  # several times quicker than cumsum down the rows
+            row += above
         total = rates[-1]
         with np.errstate(divide="ignore", over="ignore"):
             wait = self.random.standard_exponential(len(total)) / total
         point = np.where(wait < longest, self.random.random(len(total)) * total, np.inf)
-        return np.minimum(wait, longest), (rates <= point).sum(axis=0, dtype=np.int32)
+        return np.minimum(wait, longest), (rates <= point).view(np.uint8).sum(axis=0, dtype=np.uint16)
 
     def _move(self, state: np.ndarray, moves: np.ndarray) -> None:
-        runs = np.arange(len(moves))
-        if (empty := state[self.source[moves], runs] < 1).any():
-            self.refused[moves[empty]] = True
-            moves = np.where(empty, len(self.flows), moves)
-        state[self.source[moves], runs] -= 1
-        state[self.target[moves], runs] += 1
+        cells, runs = state.reshape(-1), np.arange(len(moves))  # a view, since `state` is contiguous
+        sources, targets = (end.take(moves) * len(moves) + runs for end in (self.source, self.target))
+        there = cells.take(sources)
+        if not (possible := there > 0).all():
+            self.refused[moves[~possible]] = True
+        cells[sources] = there - possible
+        cells[targets] += possible
 
     def _step(self, state: np.ndarray, interval: np.ndarray, left: np.ndarray) -> np.ndarray:
         taken, moves = self._next_move(self._rates(state, interval), left)
