@@ -31,6 +31,7 @@ CHECKS = (
     "plan:scenarios",
     "plan:best_mix_and_brief",
     "exchange:equations_and_sbml",
+    "teaching:lessons_and_chance",
     "window:window_and_exports",
     "window:worker_process",
     "window:pages_and_manual",
