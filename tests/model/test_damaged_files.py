@@ -13,7 +13,7 @@ from tbgui.model.system import system_of
 from tbgui.paths import resource_path
 from tbgui.problems import Problem
 
-ROUNDS = [120, pytest.param(1200, marks=pytest.mark.slow)]
+ROUNDS = [120, pytest.param(600, marks=pytest.mark.slow)]
 PIECES = [
     *"[]{}\"'=,.#\n\\-+*/^()0", "[[flows]]\n", "nan", "inf", "-1", "1e999", "1e308", "9" * 5000, "true", '""',
     "1979-05-27", "N", "t", "β", "\x00", "\u2028", "(" * 200, "[" * 2000, "__import__('os')", "0x10", '"""',

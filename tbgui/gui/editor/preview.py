@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
 
+from tbgui.analysis.reasons import no_infected
 from tbgui.analysis.reproduction import Reproduction, reproduction
 from tbgui.exhibits.document import Diagram
 from tbgui.exhibits.reproduction import r0_headline
@@ -50,7 +51,12 @@ def r0_text(found: Reproduction) -> str:
 
 
 def r0_notices(found: Reproduction) -> tuple[Notice, ...]:
-    return (found.reasons["r0"],) if found.r0 is None else found.warnings
+    if found.r0 is not None:
+        return found.warnings
+    reason = found.reasons["r0"]
+    if reason.code == no_infected().code:  # its own hint is for the model file
+        reason = replace(reason, hint=tr("Tick each compartment that holds infection."))
+    return (reason,)
 
 
 class Preview(QWidget):
@@ -72,7 +78,7 @@ class Preview(QWidget):
         splitter = QSplitter(Qt.Orientation.Vertical, handleWidth=1)
         splitter.addWidget(scrolled(self.diagram, tr("Flow diagram")))
         splitter.addWidget(self.views)
-        splitter.setSizes([3000, 2200])
+        splitter.setSizes([2700, 2500])
         layout = column(self.r0, self.remarks, splitter, spacing=4)
         layout.setStretchFactor(splitter, 1)
         self.setLayout(layout)
