@@ -62,10 +62,12 @@ def _offer_guide(shell: "Window") -> None:
     def start() -> None:
         from tbgui.gui.plan.guide import start_guide
 
-        start_guide(shell)
+        start_guide(shell).destroyed.connect(offer.show)
+        offer.hide()
 
     tip = tr("Five steps from a country's data to a brief for the minister.")
-    shell.beside_tabs.addWidget(button(tr("Make a brief, step by step"), start, tip=tip))
+    offer = button(tr("Make a brief, step by step"), start, tip=tip)
+    shell.beside_tabs.addWidget(offer)
 
 
 def _model() -> type[Page]:

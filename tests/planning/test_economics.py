@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tbgui.exhibits.plan.findings import further_findings
 from tbgui.planning.comparison import compare
 from tbgui.planning.costs import check_economics, cost_caveats, total_cost
 from tbgui.planning.economics import Appraisal, appraise, rank
@@ -142,3 +143,10 @@ def test_sensitivity_finds_the_price_and_the_effect_that_matter(clinic):
     widest = swings(comparison, comparison.arms[0])[0]
     assert (widest.label, widest.settings) == ("Prevention, for each person reached", ("10", "30"))
     assert drivers(comparison, comparison.arms[0], "cases")[0] == ("prevention", pytest.approx(1))
+
+
+def test_a_fall_in_incidence_is_given_with_its_year_and_the_baselines_own(clinic):
+    # Prevention halves a constant number of cases in a steady population.
+    comparison = compare(clinic, Plan(scenarios=(Scenario("A", (Action("prevention", 1, 2016),)),)))
+    *_, sentence = further_findings(comparison, None, comparison.arms[0])
+    assert "By 2035 the rate of new cases would be 50% below its 2015 level, against" in sentence

@@ -26,7 +26,7 @@ from tbgui.planning.economics import Appraisal
 from tbgui.planning.health import measures
 from tbgui.planning.scenarios import year_text
 from tbgui.planning.settings import Health
-from tbgui.planning.targets import level
+from tbgui.planning.targets import Score, baseline_year, level
 
 _BOTH = mark("From {first} to {last}, “{name}” would avert {cases} cases of TB and {deaths} deaths.")
 _FEWER = {
@@ -62,6 +62,14 @@ _OUTLOOK = {
         "With no new action, there would be {then} deaths from TB in {last}, against {now} in {first}."
     ),
 }
+_FALL_BESIDE_FALL = mark(
+    "By {year} the rate of new cases would be {fall} below its {since} level, against {usual} with no new "
+    "action; the target is {required}."
+)
+_FALL_BESIDE_NONE = mark(
+    "By {year} the rate of new cases would be {fall} below its {since} level, against no fall with no new "
+    "action; the target is {required}."
+)
 
 
 def _counted(comparison: Comparison) -> list[Health]:
@@ -159,8 +167,7 @@ def _milestones(comparison: Comparison, arm: Arm) -> Iterator[str]:
         return
     last = max(found, key=lambda score: (score.indicator == "incidence", score.year))
     fall, met = last.reduction.value or 0, sum(score.met for score in found)
-    words = {"name": arm.name, "met": met, "total": len(found), "year": year_text(last.year)}
-    words |= {"fall": format_percent(abs(fall), 2), "required": format_percent(last.required)}
+    words = {"name": arm.name, "met": met, "total": len(found)}
     if not met:
         sentences = [tr("With “{name}”, the projection meets none of the coming End TB milestones.", **words)]
     elif met == len(found):
@@ -170,10 +177,25 @@ def _milestones(comparison: Comparison, arm: Arm) -> Iterator[str]:
             tr("With “{name}”, the projection meets {met} of the {total} coming End TB milestones.", **words)
         ]
     if last.indicator == "incidence" and fall > 0:
-        sentences.append(
-            tr("By {year} the rate of new cases would be down {fall}; the target is {required}.", **words)
-        )
+        sentences.append(_fall_sentence(comparison, last))
     yield " ".join(sentences)
+
+
+def _fall_sentence(comparison: Comparison, score: Score) -> str:
+    """With the baseline's own fall beside it: alone, it would be taken for the scenario's effect."""
+    usual = next(
+        one.reduction.value or 0
+        for one in coming_scores(comparison, comparison.baseline)
+        if (one.indicator, one.year) == (score.indicator, score.year)
+    )
+    return tr(
+        _FALL_BESIDE_FALL if usual > 0 else _FALL_BESIDE_NONE,
+        year=year_text(score.year),
+        since=year_text(baseline_year(comparison.model, comparison.plan) or 0),
+        fall=format_percent(score.reduction.value or 0, 2),
+        usual=format_percent(usual, 2),
+        required=format_percent(score.required),
+    )
 
 
 def _best_single(comparison: Comparison, arm: Arm) -> Iterator[str]:

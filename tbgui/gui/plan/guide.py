@@ -127,9 +127,10 @@ class Guide(QFrame):
         self._shell.exports.pdf()
 
 
-def start_guide(shell: "Window") -> None:
+def start_guide(shell: "Window") -> Guide:
     shell.commit_typing()
     if shell.document.project.fit is None:
         shell.show_page("data")
     shell.set_strip(guide := Guide(shell))
     guide.next.setFocus()
+    return guide

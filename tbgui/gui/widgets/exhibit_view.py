@@ -1,7 +1,8 @@
 """Widgets for exhibits: give `BlocksView` any blocks, or `ExhibitView` one chart, table or figure."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 from PySide6.QtCore import QPoint, Qt
@@ -24,6 +25,14 @@ _ROLES: dict[str, Role] = {"body": "", "lead": "lead", "small": "small", "code":
 def _show(widget: QLabel, text: str) -> None:
     widget.setText(text)
     widget.setVisible(bool(text))
+
+
+def _selectable() -> QLabel:
+    text = label()
+    text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    text.setMinimumWidth(60)
+    return text
 
 
 class ExhibitView(QFrame):
@@ -136,17 +145,41 @@ class ChartsView(QWidget):
             self._grid.setRowStretch(index, int(index * columns < count))
 
 
+class ListView(QWidget):
+    """Items under one another, each with its lines clear of its bullet or number."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._rows: list[tuple[QLabel, QLabel]] = []
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setHorizontalSpacing(7)
+        self._grid.setVerticalSpacing(3)
+        self._grid.setColumnStretch(1, 1)
+
+    def set_items(self, items: Sequence[str], signs: Sequence[str], role: Role = "") -> None:
+        while len(self._rows) < len(items):
+            self._rows.append((label(wrap=False), _selectable()))
+            for position, widget in enumerate(self._rows[-1]):
+                widget.setAlignment(Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignLeft)
+                self._grid.addWidget(widget, len(self._rows) - 1, position)
+        for widgets, *texts in zip_longest(self._rows, signs, items):
+            for widget, text in zip(widgets, texts, strict=True):
+                set_look(widget, "role", role)
+                _show(widget, text or "")
+
+
 class CalloutView(QFrame):
     def __init__(self) -> None:
         super().__init__()
-        self._title, self._text = label(role="heading"), label()
+        self._title, self._items = label(role="heading"), ListView()
         self.setProperty("look", "callout")
-        self.setLayout(column(self._title, self._text, spacing=2, margin=8))
+        self.setLayout(column(self._title, self._items, spacing=2, margin=8))
 
     def set_callout(self, callout: blocks.Callout) -> None:
         set_look(self, "status", callout.status)
         _show(self._title, callout.title)
-        self._text.setText("\n".join(f"•  {item}" if callout.items[1:] else item for item in callout.items))
+        self._items.set_items(callout.items, ["•"] * len(callout.items) if callout.items[1:] else ())
 
 
 @dataclass(frozen=True)
@@ -206,11 +239,7 @@ class BlocksView(QWidget):
             return HeadlinesView()
         if isinstance(block, blocks.Callout):
             return CalloutView()
-        text = label()
-        text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        text.setMinimumWidth(60)
-        return text
+        return ListView() if isinstance(block, blocks.Bullets) else _selectable()
 
     def _update(self, widget: Any, block: blocks.Block | _Heading) -> None:
         match block:
@@ -227,9 +256,8 @@ class BlocksView(QWidget):
                 set_look(widget, "role", _ROLES[block.style])
                 widget.setText(block.text)
             case blocks.Bullets():
-                set_look(widget, "role", "small" if block.small else "")
-                marks = (f"{index + 1}." if block.numbered else "•" for index in range(len(block.items)))
-                widget.setText("\n".join(map("  ".join, zip(marks, block.items, strict=True))))
+                signs = [f"{index + 1}." if block.numbered else "•" for index in range(len(block.items))]
+                widget.set_items(block.items, signs, "small" if block.small else "")
             case blocks.Image():
                 picture = QPixmap()
                 picture.loadFromData(block.content)

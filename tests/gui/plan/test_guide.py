@@ -17,7 +17,8 @@ def test_from_opening_to_a_brief_for_nigeria_in_twelve_clicks(user, shared, tmp_
 
 
 def test_the_guide_follows_the_project_and_goes_back_with_undo(user):
-    user.click("Make a brief, step by step")
+    user.click(offer := user.find("Make a brief, step by step"))
+    assert not offer.isVisible()
     strip = user.window.findChild(guide.Guide)
     assert strip.step == guide.DATA
     user.click("Use the example")
@@ -25,4 +26,4 @@ def test_the_guide_follows_the_project_and_goes_back_with_undo(user):
     user.menu("Undo")
     assert strip.step < guide.FIT
     user.click("Close the guide")
-    assert user.window.findChild(guide.Guide) is None
+    assert user.window.findChild(guide.Guide) is None and offer.isVisible()
