@@ -91,27 +91,32 @@ def update(code: str) -> None:
     (LOCALE / code).mkdir(parents=True, exist_ok=True)
     for name, messages in wanted().items():
         path = LOCALE / code / f"{name}.po"
-        catalogue = Catalog(code, project="TB Workbench", fuzzy=False)
+        # The translator's header is kept, since it says how many forms a plural has.
+        header = path.read_text(encoding="utf-8").partition("\n\n")[0] if path.exists() else _header(code)
+        catalogue = read_po(io.StringIO(header))
         for (context, text), place in messages.items():
             old = known.get((context, text))
             added = catalogue.add(text, old.string if old else None, [(place, 0)], context=context)
             added.flags = {"fuzzy"} if old and old.fuzzy else set()
         body = io.BytesIO()
         write_po(body, catalogue, width=0, omit_header=True, include_lineno=False)
-        header = (
-            path.read_text(encoding="utf-8").partition("\n\n")[0] if path.exists() else _header(catalogue)
-        )
         path.write_text(f"{header}\n\n{body.getvalue().decode().rstrip()}\n", encoding="utf-8", newline="\n")
 
 
-def _header(catalogue: Catalog) -> str:
+def _header(code: str) -> str:
+    """That of the language's other catalogues, with which this one will be merged, or else a new one."""
+    for path in sorted((LOCALE / code).glob("*.po")):
+        return path.read_text(encoding="utf-8").partition("\n\n")[0]
     kept = ("Language", "Plural-Forms", "MIME-Version", "Content-Type", "Content-Transfer-Encoding")
-    lines = [f'"{name}: {value}\\n"' for name, value in catalogue.mime_headers if name in kept]
+    lines = [f'"{name}: {value}\\n"' for name, value in Catalog(code).mime_headers if name in kept]
     return "\n".join(['msgid ""', 'msgstr ""', *lines])
 
 
 def _fields(text: str) -> set[str]:
-    return {field for _, field, _, _ in string.Formatter().parse(text) if field is not None}
+    try:
+        return {field for _, field, _, _ in string.Formatter().parse(text) if field is not None}
+    except ValueError:  # a lone brace, which would stop the program when the text is shown
+        return {text}
 
 
 def faults(code: str) -> Iterator[str]:
@@ -125,7 +130,9 @@ def faults(code: str) -> Iterator[str]:
                 yield f"{code}/{name}.po: no translation of {text!r}"
             elif context is None:
                 source = text if isinstance(text, str) else " ".join(text)
-                if _fields(" ".join(map(str, forms))) != _fields(source):
+                if any(_fields(str(form)) - _fields(source) for form in forms) or (
+                    _fields(str(forms[-1])) != _fields(source)  # a singular may leave out its count
+                ):
                     yield f"{code}/{name}.po: other fields than in {text!r}"
 
 
