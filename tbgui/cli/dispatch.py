@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any, NoReturn
 
 from tbgui import __version__, i18n
+from tbgui.cli.parser_texts import translate_argparse
 from tbgui.i18n import mark, tr
 from tbgui.paths import user_path
 from tbgui.problems import Failure, Notice, Problem, suggest
@@ -66,6 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(words: list[str]) -> int:
+    translate_argparse()
     early, _ = _Parser(prog="tbgui", add_help=False).parse_known_args(words)
     if early.language:
         code = early.language.replace("-", "_")
@@ -86,7 +88,12 @@ def _dispatch(words: list[str]) -> int:
             usage="tbgui [SOURCE] | tbgui COMMAND …",
             description=tr("TB Workbench. With no command, it opens the window.") + f"\n\n{listing}",
         )
-        parser.add_argument("--version", action="version", version=f"TB Workbench {__version__}")
+        parser.add_argument(
+            "--version",
+            action="version",
+            version=f"TB Workbench {__version__}",
+            help=tr("show the program's version and exit"),
+        )
         _check_not_a_mistyped_command(words[position:])
     command = importlib.import_module(f"tbgui.cli.{name.replace('-', '_')}")
     command.add_arguments(parser)

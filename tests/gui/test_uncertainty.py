@@ -105,7 +105,7 @@ def test_a_sweep_needs_no_distributions(open_user, decay):
     user.type("To", "0.5")
     (line,) = marks(tab.charts.views[0], Line)
     assert line.y == pytest.approx(1000 * np.exp(-10 * np.linspace(0, 0.5, 201)), rel=1e-5)
-    user.pick("Up", "X")
+    user.pick("Vertical", "X")
     assert tab.findings.study.results[0] == pytest.approx(np.linspace(0, 3000, 41))
 
 

@@ -107,7 +107,10 @@ def _offer(choice: Choice, model: Model, names: Sequence[str], value: str | None
 
 class MapTab(Tab):
     def controls(self) -> Sequence[QWidget]:
-        self._across, self._up = self.choice(tr("Across"), "map_across"), self.choice(tr("Up"), "map_up")
+        self._across, self._up = (
+            self.choice(tr("Horizontal"), "map_across"),
+            self.choice(tr("Vertical"), "map_up"),
+        )
         return self._across, self._up
 
     def suit(self, model: Model, choices: Choices) -> None:
@@ -136,7 +139,10 @@ class BifurcationTab(Tab):
 
 class PhaseTab(Tab):
     def controls(self) -> Sequence[QWidget]:
-        self._across, self._up = self.choice(tr("Across"), "phase_across"), self.choice(tr("Up"), "phase_up")
+        self._across, self._up = (
+            self.choice(tr("Horizontal"), "phase_across"),
+            self.choice(tr("Vertical"), "phase_up"),
+        )
         return self._across, self._up
 
     def suit(self, model: Model, choices: Choices) -> None:

@@ -148,7 +148,7 @@ class SweepTab(StudyTab):
 
     def controls(self) -> Sequence[QWidget]:
         self._rows = []
-        for index, title in enumerate((tr("Across"), tr("Up"))):
+        for index, title in enumerate((tr("Horizontal"), tr("Vertical"))):
             choice = Choice(title, characters=28)
             choice.chosen.connect(partial(self._choose, index))
             low = NumberField(tr("From"), partial(self._limit, index, "low"), optional=True, characters=11)

@@ -53,7 +53,7 @@ def test_every_tab_shows_its_results_and_obeys_its_controls(user, tmp_path):
     assert page.failure.code == "out-of-range"
     user.type("From", "")
     page.show_tab("map")
-    user.pick("Up", "k")
+    user.pick("Vertical", "k")
     assert "(k)" in page.tab.blocks[0].y.label
     user.click("Export PDF", tmp_path / "a.pdf")
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
