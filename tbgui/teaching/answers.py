@@ -41,7 +41,7 @@ def answer_of(
             found = simulate_stochastic(own.with_span(end=measure.at), stochastic, progress).extinction.value
         elif measure.what.startswith("fitted"):
             figure = fit(own).parameters.get(measure.of)
-            found = figure and getattr(figure, measure.what.partition("_")[2] or "value")
+            found = getattr(figure, measure.what.partition("_")[2] or "value", None)
         elif measure.what in ("value", "yearly", "total", "reaches"):
             found = _of_a_run(measure, own)
         else:

@@ -38,7 +38,8 @@ class Setup:
         if self.model is not None:
             return self
         given = {own.name: value for own in fields(self) if (value := getattr(self, own.name)) is not None}
-        return replace(under, **(given | {"values": under.values | self.values}))
+        given["values"] = under.values | self.values
+        return replace(under, **given)
 
 
 @dataclass(frozen=True, kw_only=True)

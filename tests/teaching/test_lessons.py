@@ -159,6 +159,17 @@ def test_an_answer_follows_the_model():
         expected_answer(OWN.replace("500", "5000"), 0)
 
 
+@pytest.mark.parametrize(
+    ("find", "known"),
+    [('what = "equilibrium", of = "I", values = { beta = 7.7e-8 }', 7027), ('what = "r0_shares"', ethiopia_r0()),
+     ('what = "total", of = "deaths", at = 1', 0.17 * (ethiopia_year(0, 6) + ethiopia_year(1, 6)))],
+)  # fmt: skip
+def test_the_numbers_that_no_bundled_lesson_asks_for(find, known):
+    text = OWN.partition("[model]")[0] + '[setup]\nmodel = "ethiopia"\n' + OWN[OWN.index("[[steps]]") :]
+    text = text.replace('what = "reaches", of = "I", level = 500', find)
+    assert expected_answer(text, 0) == pytest.approx(known, rel=1e-3)
+
+
 def test_every_fault_is_told_with_its_line():
     text = OWN.replace('of = "I"', 'of = "J"').replace('"half"', '"halve"') + '[[steps]]\ntitel = "Two"\n'
     with pytest.raises(Problem) as refusal:
