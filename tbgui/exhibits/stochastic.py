@@ -72,7 +72,7 @@ def stochastic_charts(ensemble: Ensemble, view: RunView | None = None) -> tuple[
         add("infected", tr("People infected"), _spread(ensemble, ensemble.infected), people)
         share, low, high = ensemble.extinct()
         marks = [Band(ensemble.times, low, high, tr("95% interval")), Line(ensemble.times, share)]
-        y = Axis(tr("Runs with nobody infected"), kind="percent", low=0, high=1)
+        y = Axis(tr("Share of runs"), kind="percent", low=0, high=1)
         add("extinction", tr("Chance of extinction"), marks, y)
     else:
         add("population", tr("Population"), _spread(ensemble, ensemble.population), people)

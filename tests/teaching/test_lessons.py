@@ -161,7 +161,8 @@ def test_an_answer_follows_the_model():
 
 @pytest.mark.parametrize(
     ("find", "known"),
-    [('what = "equilibrium", of = "I", values = { beta = 7.7e-8 }', 7027), ('what = "r0_shares"', ethiopia_r0()),
+    [('what = "equilibrium", of = "I", values = { beta = 7.7e-8 }', 7027),
+     ('what = "r0_shares"', ethiopia_r0()),
      ('what = "total", of = "deaths", at = 1', 0.17 * (ethiopia_year(0, 6) + ethiopia_year(1, 6)))],
 )  # fmt: skip
 def test_the_numbers_that_no_bundled_lesson_asks_for(find, known):

@@ -5,9 +5,9 @@ import threading
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtGui import QAction, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.chart import Chart
@@ -20,7 +20,7 @@ from tbgui.gui.page import Page
 from tbgui.gui.simulate.addition import additions
 from tbgui.gui.simulate.controls import CHARTS, YEARLY, Controls
 from tbgui.gui.simulate.solving import QuickWork, Solution, draft, solve
-from tbgui.gui.widgets.exhibit_view import ChartsView, ExhibitView
+from tbgui.gui.widgets.exhibit_view import ChartsView, ExhibitView, scrolled
 from tbgui.gui.widgets.headlines import HeadlinesView
 from tbgui.gui.widgets.text import column, panel
 from tbgui.i18n import tr
@@ -41,6 +41,7 @@ class SimulatePage(Page):
         self._go: threading.Event | None = None
         self._pause = QTimer(self, singleShot=True, interval=PAUSE)
         self._pause.timeout.connect(self._paused)
+        self._shown: Sequence[Chart] = ()
         self.additions = additions(self)
         self.headlines, self.charts, self.numbers = HeadlinesView(), ChartsView(), ExhibitView()
         self.controls = Controls([control for each in self.additions if (control := each.control())])
@@ -54,7 +55,25 @@ class SimulatePage(Page):
         rows = [own for each in self.additions if (own := each.settings_row())]
         layout = column(self.headlines, self.controls, *rows, self._views, spacing=6)
         layout.setStretchFactor(self._views, 1)
-        return panel(layout)
+        # In projector mode, or beside a lesson, the page scrolls before its charts become unreadable.
+        self._views.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        area = scrolled(panel(layout))
+        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        return area
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._lay_charts_out()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange and self.isVisible():
+            self._lay_charts_out()
+
+    def _lay_charts_out(self) -> None:
+        count, line = len(self._shown), self.fontMetrics().height()
+        columns = min(3 if count > 4 else 2 if count > 2 else 1, max(self.width() // (15 * line), 1))
+        rows = -(-count // columns) if self.controls.form == CHARTS else 1
+        self._views.setMinimumHeight(max(200, 10 * line * rows))
+        self.charts.set_charts(self._shown, columns)
 
     def refresh(self, project: Project) -> None:
         if project.model == self._asked and not self.failure:
@@ -88,12 +107,12 @@ class SimulatePage(Page):
         self.controls.suit(run, charts)
         self.headlines.set_headlines(Headlines((*self._added_headlines(), *run_headlines(run).items)))
         if self.controls.form == CHARTS:
-            charts = [chart for chart in charts if self.controls.alone in ("", chart.name)]
-            self.charts.set_charts(charts, 3 if len(charts) > 4 else 2 if len(charts) > 2 else 1)
+            self._shown = [chart for chart in charts if self.controls.alone in ("", chart.name)]
         else:
             self.numbers.set_exhibit(
                 yearly_table(run) if self.controls.form == YEARLY else time_course_table(run)
             )
+        self._lay_charts_out()
         self._views.setCurrentWidget(self.charts if self.controls.form == CHARTS else self.numbers)
         self.show_notices(self._warnings(run))
 
