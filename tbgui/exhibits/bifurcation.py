@@ -80,7 +80,9 @@ def bifurcation_chart(model: Model, diagram: Bifurcation, shown: str) -> Chart:
 def bifurcation_sentences(model: Model, diagram: Bifurcation) -> Iterator[str]:
     name, shown = model.symbol(diagram.parameter), value_format(model, diagram.parameter)
     kinds = [each.kind for each in diagram.landmarks]
-    if diagram.backward:
+    if diagram.backward and diagram.shares:
+        yield tr("The bifurcation is backward: a threshold number below 1 is not enough to end TB.")
+    elif diagram.backward:
         yield tr("The bifurcation is backward: R₀ below 1 is not enough to end TB.")
     elif "threshold" in kinds and any(branch.endemic for branch in diagram.branches):
         yield tr("The bifurcation is forward: TB sets in gradually beyond the threshold.")

@@ -99,7 +99,9 @@ def _eigenvalue(equilibrium: Equilibrium, rank: int) -> Entry:
 
 def equilibrium_sentences(analysis: Analysis) -> Iterator[str]:
     healthy, endemic = analysis.disease_free, analysis.endemic
-    if healthy and healthy.stable:
+    if healthy and healthy.stable and analysis.frame == "shares":  # their number may still grow
+        yield tr("The disease-free state is stable: after a few cases, the share with TB would fall to zero.")
+    elif healthy and healthy.stable:
         yield tr("The disease-free state is stable: a few cases brought in would die out.")
     elif healthy and healthy.stable is False and (analysis.reproduction.threshold or 2) < 1:
         yield tr(

@@ -11,6 +11,8 @@ from tbgui.model.definition import PER_100K
 from tbgui.numerals import format_number, format_percent, format_time
 from tbgui.simulation.run import Run
 
+_NEGLIGIBLE_RATE = 0.001  # per 100,000; a headline of “6.8e-8 cases” is read as 6.8
+
 
 def _rounded(value: float) -> str:
     """Three figures, which is all that a model supports."""
@@ -40,8 +42,11 @@ def run_headlines(run: Run) -> Headlines:
         label = tr(
             "{quantity} in {year}", quantity=model.output_label(name), year=_year(run.yearly["year"][-1])
         )
-        detail = tr("{rate} per 100,000", rate=format_number(rate)) if math.isfinite(rate) else ""
-        items.append(Headline(label, _rounded(run.yearly[name][-1]), detail))
+        count, rate_text = _rounded(run.yearly[name][-1]), format_number(rate)
+        if 0 < rate < _NEGLIGIBLE_RATE and run.yearly[name][-1] < 1:
+            count, rate_text = "< 1", f"< {format_number(_NEGLIGIBLE_RATE)}"
+        detail = tr("{rate} per 100,000", rate=rate_text) if math.isfinite(rate) else ""
+        items.append(Headline(label, count, detail))
     for label, values in () if items else _groups(run):
         detail = tr("{value} at the start", value=_rounded(values[0]))
         items.append(Headline(tr("{quantity} at the end", quantity=label), _rounded(values[-1]), detail))

@@ -111,6 +111,8 @@ def describe_change(model: Model, change: Change) -> str:
         text = tr("From {start}, {name} is {value}.", **words)
     else:
         text = tr("From {start} until {until}, {name} is {value}.", **words)
-    if change.ramp:
+    if change.ramp and model.time_unit == "year":
+        text += " " + tr("Years to reach that level: {duration}.", duration=date(change.ramp))
+    elif change.ramp:
         text += " " + tr("It takes {duration} to reach that level.", duration=date(change.ramp))
     return text

@@ -5,7 +5,7 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 
-from PySide6.QtCore import QEvent, QPointF, QSize, QTimer
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt, QTimer
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
@@ -152,3 +152,6 @@ class EquationsView(_FigureView):
         if self.busy:
             with QPainter(self) as painter:
                 painter.fillRect(self.rect(), current_style().colour("paper", 0.7))
+                if not self._shown.latex:
+                    painter.setPen(current_style().colour("muted"))
+                    painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, tr("Calculating…"))

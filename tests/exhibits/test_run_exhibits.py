@@ -148,3 +148,9 @@ def test_the_printed_command_repeats_the_run(cli):
 def test_no_command_names_a_built_in_model_that_was_altered():
     altered = Project(builtin("ethiopia").with_values({"k": 0.5}))
     assert repeat_section(altered).blocks[-1].text == "tbgui run project.tbproj"
+
+
+def test_a_vanishing_number_of_people_is_not_a_headline_in_powers_of_ten(decay):
+    # 1000·exp(−0.1·200) is 2e-6 people; after 100 years, 0.05 of them are still worth giving.
+    assert run_headlines(simulate(decay.with_span(0, 200))).items[0].value == "< 1"
+    assert run_headlines(simulate(decay.with_span(0, 100))).items[0].value.startswith("0.04")

@@ -53,7 +53,14 @@ def goal_blocks(model: Model, result: GoalResult) -> Iterator[Block]:
             "The goal is met with no more coverage: the fall from {since} to {year} is {found}.", **words
         )
     elif result.reachable:
-        text = tr("A fall of {goal} from {since} to {year} is within reach. It needs at least this:", **words)
+        if goal.intervention:
+            text = tr(
+                "A fall of {goal} from {since} to {year} is within reach. It needs at least this:", **words
+            )
+        else:  # the coverages rose in step, so none of them is a minimum
+            text = tr(
+                "A fall of {goal} from {since} to {year} is within reach. This is one way to it:", **words
+            )
     elif result.reduction >= 0:
         text = tr(
             "A fall of {goal} by {year} is out of reach. The best that can be done is {found}.", **words

@@ -24,9 +24,9 @@ class DataFitPage(Page):
         self.tabs = QTabWidget(documentMode=True, tabBarAutoHide=True)
         self.tabs.setAccessibleName(tr("Steps"))
         self.data_panel = DataPanel(self)
-        self.tabs.addTab(self.data_panel, tr("1. Data"))
+        self.tabs.addTab(self.data_panel, tr("Data"))
         self.fit_panel = FitPanel(self)
-        self.tabs.addTab(self.fit_panel, tr("2. Fit"))
+        self.tabs.addTab(self.fit_panel, tr("Fit to the data"))
         self.tabs.currentChanged.connect(self._tab_changed)
         return self.tabs
 

@@ -17,6 +17,7 @@ from tbgui.gui.widgets.exhibit_view import ExhibitView, scrolled
 from tbgui.gui.widgets.text import column, label, panel, set_look
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
+from tbgui.numerals import format_time
 from tbgui.problems import Notice, Problem, shorten
 from tbgui.simulation.run import Run, simulate
 
@@ -47,7 +48,10 @@ def r0_text(found: Reproduction) -> str:
     if found.r0 is None:
         return tr("R₀ cannot be given")
     headline = r0_headline(found)
-    return tr("R₀ = {number}. {verdict}", number=headline.value, verdict=headline.detail)
+    words = {"number": headline.value, "verdict": headline.detail}
+    if found.dated:
+        return tr("R₀ = {number} at t = {time}. {verdict}", time=format_time(found.time), **words)
+    return tr("R₀ = {number}. {verdict}", **words)
 
 
 def r0_notices(found: Reproduction) -> tuple[Notice, ...]:

@@ -63,9 +63,7 @@ class Cells(QStyledItemDelegate):
         upper = cell.adjusted(PAD, PAD, -PAD, -PAD - self.small_line)
         lower = cell.adjusted(PAD, cell.height() - PAD - self.small_line, -PAD, -PAD)
         if column == SYMBOL:
-            self._write(
-                painter, upper, row.symbol if row.symbol != row.label else "", self._font, "muted", _CENTRE
-            )
+            self._symbol(painter, upper, row.symbol if row.symbol != row.label else "")
         elif column == MEANING:
             self._meaning(painter, upper, row.label)
             self._write(painter, lower, row.source, self._small, "accent" if row.edited else "muted", _LEFT)
@@ -110,6 +108,18 @@ class Cells(QStyledItemDelegate):
         painter.drawText(
             area, align, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, area.width())
         )
+
+    def _symbol(self, painter: QPainter, area: QRect, text: str) -> None:
+        """`μ_T` has a subscript, as it does in the diagram and the report."""
+        letter, _, subscript = text.partition("_")
+        first = self.metrics.horizontalAdvance(letter)
+        spare = area.width() - first - self.small_metrics.horizontalAdvance(subscript)
+        if len(letter) != 1 or not subscript.isalnum() or spare < 2:
+            self._write(painter, area, text, self._font, "muted", _CENTRE)
+            return
+        self._write(painter, area.translated(spare // 2, 0), letter, self._font, "muted", _LEFT)
+        lowered = area.translated(spare // 2 + first, self.line // 5)
+        self._write(painter, lowered, subscript, self._small, "muted", _LEFT)
 
     def _meaning(self, painter: QPainter, area: QRect, text: str) -> None:
         if area.height() > self.line:  # the row was made tall enough for all of it

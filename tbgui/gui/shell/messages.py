@@ -97,6 +97,9 @@ class MessageBar(QFrame):
         """Two lines, whatever it says, so that a message never moves the charts."""
         return QSize(400, 2 * self.fontMetrics().lineSpacing() + 3)
 
+    def hasHeightForWidth(self) -> bool:
+        return False  # or the wrapping label would set the height
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._show()
 

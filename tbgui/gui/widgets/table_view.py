@@ -171,7 +171,8 @@ class TableView(QTableView):
         for index, width in enumerate(widths):
             self.setColumnWidth(index, width + spare)
         self.verticalHeader().setDefaultSectionSize(line + 8)
-        if widths != self._widths and len(self.table.rows) <= _MOST_WRAPPED:
-            for row in range(len(self.table.rows)):
-                self.setRowHeight(row, max(self.sizeHintForRow(row) + 6, line + 8))
+        if len(self.table.rows) <= _MOST_WRAPPED:
+            wraps = widths != self._widths
+            for row in range(len(self.table.rows)):  # a row that no longer wraps must shrink again
+                self.setRowHeight(row, max(self.sizeHintForRow(row) + 6 if wraps else 0, line + 8))
         self.updateGeometry()
