@@ -96,6 +96,7 @@ class Window(QMainWindow):
         if widget is not None:
             self._side_layout.addWidget(widget)
         self._side.setVisible(widget is not None)
+        self._offers.setVisible(widget is None)  # the tabs need the room
 
     def commit_typing(self) -> bool:
         """Makes the edit of any field that is still being typed in. False if it was refused."""
@@ -166,7 +167,8 @@ class Window(QMainWindow):
             self.tabs.addTab(literal(tr(entry.title)))
         self.tabs.currentChanged.connect(self._tab_changed)
         self.beside_tabs = row()  # for a button that belongs to no one page
-        tab_row = row(self.tabs, 1, self.beside_tabs)
+        self._offers = panel(self.beside_tabs)
+        tab_row = row(self.tabs, 1, self._offers)
         tab_row.setContentsMargins(8, 0, 10, 0)
         self._strip, self._side_layout = column(), column()
         self._side = panel(self._side_layout)

@@ -2,7 +2,7 @@
 
 import html
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QLabel, QToolTip
 
@@ -42,6 +42,12 @@ class TermLabel(QLabel):
         flags = Qt.TextInteractionFlag
         links = flags.LinksAccessibleByMouse | flags.LinksAccessibleByKeyboard
         self.setTextInteractionFlags(links if self.meanings else flags.NoTextInteraction)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and (markup := self.text()):
+            self.clear()  # a link keeps the colour that it had when its text was set
+            self.setText(markup)
 
     def _explain(self, link: str, where: QPoint) -> None:
         QToolTip.showText(where, tooltip(self.meanings[int(link)]) if link else "", self)
