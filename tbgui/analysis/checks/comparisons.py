@@ -67,7 +67,7 @@ def relation(bench: Bench) -> Outcome:
     """An identity or an inequality, for all values of the parameters."""
     claim, nodes, count = bench.claim, [*bench.printed, *bench.computed], len(bench.printed)
     signs = (1, -1) if claim.check == "identity" else (1,) if claim.relation == "at_most" else (-1,)
-    faults: list[tuple[Any, int, bool]] = []
+    faults: list[tuple[Any, Any, bool]] = []
     tried, missing = [], None
     for case, state in _points(bench):
         if faults and (state is not None or case not in bench.shown):
