@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tbgui.i18n import tr
+from tbgui.i18n import mark, tr
 from tbgui.model import units
 from tbgui.model.definition import Model
 from tbgui.numerals import format_percent
@@ -33,6 +33,9 @@ def summarise(draws: np.ndarray, centre: Callable[[np.ndarray], float] = np.mean
     """The centre of the draws and their 95% interval, or Nones if any has no value."""
     # Adding zero turns -0 into 0.
     return Figure.of(centre(draws) + 0.0, draws + 0.0) if np.isfinite(draws).all() else Figure(None)
+
+
+BASELINE = mark("Baseline")  # its name in CSV and JSON, in any language
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +157,7 @@ def compare(
     board, drawn = switchboard(model, plan.scenarios), dict(drawn or {})
     count = len(next(iter(drawn.values()))) if drawn else plan.draws
     effects = _draw_effects(board, count, plan.seed) if count else {}
-    scenarios = (Scenario(tr("Baseline")), *plan.scenarios)
+    scenarios = (Scenario(tr(BASELINE)), *plan.scenarios)
     varies = [
         bool(drawn) or any(effect_name(model, action.intervention) in effects for action in scenario.actions)
         for scenario in scenarios

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tbgui.planning.comparison import Arm, Comparison, summarise
+from tbgui.planning.comparison import BASELINE, Arm, Comparison, summarise
 from tbgui.planning.economics import Appraisal, Standing, appraise
 from tbgui.planning.settings import Health
 from tbgui.planning.targets import Score, scores
@@ -47,7 +47,7 @@ def _result(comparison: Comparison, appraisal: Appraisal | None, arm: Arm) -> Sc
         option = 0 if arm is comparison.baseline else appraisal.option_of(arm)
         rank = next((one for one in appraisal.ranks if one.option == option), None)
     return ScenarioResult(
-        arm.name,
+        BASELINE if arm is comparison.baseline else arm.name,
         comparison.averted(arm, "cases"),
         comparison.averted(arm, "deaths"),
         comparison.averted(arm, "dalys"),

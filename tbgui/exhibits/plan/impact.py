@@ -8,7 +8,14 @@ import numpy as np
 from tbgui.calibration.data import PlaceData
 from tbgui.exhibits.caveats import face_note
 from tbgui.exhibits.chart import Axis, Band, Bars, Chart, Colour, Line, Mark, Points
-from tbgui.exhibits.plan.words import averted_label, figure_cell, indicator_label, plan_period, share
+from tbgui.exhibits.plan.words import (
+    averted_label,
+    figure_cell,
+    indicator_label,
+    name_cell,
+    plan_period,
+    share,
+)
 from tbgui.exhibits.run_charts import year_axis
 from tbgui.exhibits.table import NUMBER, PERCENT, TIME, Column, Entry, Table
 from tbgui.i18n import tr
@@ -176,7 +183,11 @@ def projection_table(comparison: Comparison) -> Table:
     for arm in comparison.everything:
         draws = [arm.outcomes.yearly(name, years, rate=rate) for name, rate in shown]
         rows += [
-            (arm.name, int(year), *(figure_cell(summarise(one[:, index], np.median)) for one in draws))
+            (
+                name_cell(comparison, arm),
+                int(year),
+                *(figure_cell(summarise(one[:, index], np.median)) for one in draws),
+            )
             for index, year in enumerate(years)
         ]
     columns = [Column(tr("Scenario"), "scenario"), Column(tr("Year"), "year", TIME)]

@@ -6,7 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from tbgui.exhibits.chart import Axis, Bars, Chart, Cloud, Line, Mark, Marker, Points, Shape
-from tbgui.exhibits.plan.words import averted_label, cost_note, figure_cell, plan_period, ratio_label
+from tbgui.exhibits.plan.words import (
+    averted_label,
+    cost_note,
+    figure_cell,
+    name_cell,
+    plan_period,
+    ratio_label,
+)
 from tbgui.exhibits.run_charts import year_axis
 from tbgui.exhibits.table import NUMBER, PRECISE, TIME, Cell, Column, Entry, Format, Table
 from tbgui.i18n import tr
@@ -97,7 +104,7 @@ def cost_table(comparison: Comparison) -> Table:
     duration = comparison.periods.lengths[comparison.planned].sum()
     rows: list[Sequence[Entry]] = [
         (
-            _costed_name(arm),
+            name_cell(comparison, arm, _costed_name(arm)),
             *_cost_cells([amount.sum(axis=1) / duration for amount in _amounts(comparison, arm)]),
         )
         for arm in comparison.everything
@@ -117,7 +124,11 @@ def yearly_cost_table(comparison: Comparison, only: Arm | None = None) -> Table:
     for arm in [only] if only else comparison.everything:
         amounts = _amounts(comparison, arm)
         rows += [
-            [*([] if only else [arm.name]), int(year), *_cost_cells([one[:, index] for one in amounts])]
+            [
+                *([] if only else [name_cell(comparison, arm)]),
+                int(year),
+                *_cost_cells([one[:, index] for one in amounts]),
+            ]
             for index, year in enumerate(comparison.planned_years)
         ]
     columns = [Column(tr("Year"), "year", TIME), *_cost_columns(comparison.plan.economics)]
@@ -181,7 +192,9 @@ def _standing(appraisal: Appraisal, rank: Rank) -> Cell:
         "extendedly-dominated": tr("Extendedly dominated"),
         "same": tr("The same as “{name}”", name=other),
     }[rank.standing]
-    return Cell(text, status="good" if rank.standing in ("cheapest", "frontier") else "muted")
+    return Cell(
+        rank.standing, text=text, status="good" if rank.standing in ("cheapest", "frontier") else "muted"
+    )
 
 
 def icer_table(comparison: Comparison, appraisal: Appraisal) -> Table:
@@ -191,12 +204,15 @@ def icer_table(comparison: Comparison, appraisal: Appraisal) -> Table:
         sides = appraisal.costs[rank.option], appraisal.gains[rank.option]
         cost, gain = (figure_cell(summarise(draws), interval=False) for draws in sides)
         ratio = _against_baseline(appraisal, rank.option)
-        rows.append((appraisal.names[rank.option], cost, gain, ratio, rank.icer, _standing(appraisal, rank)))
+        name = appraisal.names[rank.option] if rank.option else name_cell(comparison, comparison.baseline)
+        rows.append((name, cost, gain, ratio, rank.icer, _standing(appraisal, rank)))
     for arm in comparison.arms:
         if is_uncosted(arm.scenario):
             gains = (comparison.averted(arm, appraisal.health).value or 0) > 0
             ratio = Cell(None, text="–" if gains else tr("no health gain"), status="muted")
-            rows.append((arm.name, None, None, ratio, None, Cell(tr("Not costed"), status="warning")))
+            rows.append(
+                (arm.name, None, None, ratio, None, Cell(None, text=tr("Not costed"), status="warning"))
+            )
     columns = (
         Column(tr("Scenario"), "scenario"),
         Column(tr("Extra cost ({currency})", currency=economics.currency), "discounted_extra_cost", NUMBER),

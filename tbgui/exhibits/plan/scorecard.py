@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tbgui.exhibits.caveats import face_note
 from tbgui.exhibits.document import Block, Callout, Paragraph
-from tbgui.exhibits.plan.words import chance_text, digits_for, figure_cell, share
+from tbgui.exhibits.plan.words import chance_text, digits_for, figure_cell, name_cell, share
 from tbgui.exhibits.table import NUMBER, PERCENT, TIME, Cell, Column, Entry, Format, Status, Table
 from tbgui.i18n import tr
 from tbgui.planning.comparison import Arm, Comparison
@@ -95,7 +95,16 @@ def scorecard_table(comparison: Comparison) -> Table:
     found = [(comparison.baseline, score) for score in scores(comparison, comparison.baseline)]
     found += [(arm, score) for arm in comparison.arms for score in coming_scores(comparison, arm)]
     found.sort(key=lambda pair: (pair[1].indicator != "incidence", pair[1].year))
-    rows: _Rows = [(arm.name, _milestone(one), one.year, one.target, *_cells(one)) for arm, one in found]
+    rows: _Rows = [
+        (
+            name_cell(comparison, arm),
+            Cell(one.indicator, text=_milestone(one)),
+            one.year,
+            one.target,
+            *_cells(one),
+        )
+        for arm, one in found
+    ]
     columns = (
         Column(tr("Scenario"), "scenario"),
         Column(tr("Milestone"), "milestone"),

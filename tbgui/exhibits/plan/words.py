@@ -11,7 +11,7 @@ from tbgui.exhibits.table import Cell, Table
 from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
 from tbgui.numerals import format_number, format_percent, format_time
-from tbgui.planning.comparison import Comparison
+from tbgui.planning.comparison import BASELINE, Arm, Comparison
 from tbgui.planning.costs import costs_are_illustrative
 from tbgui.planning.scenarios import year_text
 from tbgui.planning.settings import Health, Indicator, Plan
@@ -84,6 +84,11 @@ def interval_text(figure: Figure, written: Written = large) -> str:
 def figure_text(figure: Figure, written: Written = large) -> str:
     value, interval = written(figure.value, digits_for(figure)), interval_text(figure, written)
     return f"{value} ({interval})" if interval else value
+
+
+def name_cell(comparison: Comparison, arm: Arm, text: str = "") -> Cell:
+    """Shows `text`, or else the name. CSV gets a name that does not depend on the language."""
+    return Cell(BASELINE if arm is comparison.baseline else arm.name, text=text or arm.name)
 
 
 def figure_cell(figure: Figure, written: Written = large, *, interval: bool = True) -> Cell:

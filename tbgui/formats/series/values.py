@@ -14,7 +14,7 @@ from tbgui.formats.series.periods import Period, says_partial
 from tbgui.formats.series.wording import COUNTED, PERCENTAGES, describe
 from tbgui.formats.sheets import COMMA, POINT, Sheet, cell_text, number_style, reads_two_ways
 from tbgui.i18n import tr
-from tbgui.numerals import NumberStyle, format_number
+from tbgui.numerals import NumberStyle, format_number, format_time
 from tbgui.problems import Notice, Problem, shorten
 
 # Above this a figure is more likely a number of people than a rate per 100,000.
@@ -125,7 +125,7 @@ def _style(
     english = "," in doubtful[0] and style is POINT and proved is not COMMA
     if style is not proved and not english and kind in ("people", "estimate", "scaled"):
         figure = figure_of(doubtful[0], style)
-        number = f"{figure.value:g}" if figure else ""
+        number = format_time(figure.value) if figure else ""  # not grouped, which would be as ambiguous
         message = tr(
             "“{text}” was read as {number}, and others like it in the same way.",
             text=doubtful[0],

@@ -10,14 +10,14 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QStyle, QStyleO
 from tbgui.gui.widgets.owner import shell_of
 from tbgui.gui.widgets.text import set_look, tooltip
 from tbgui.model import units
-from tbgui.numerals import format_number, format_time, local_style
+from tbgui.numerals import format_number, format_percent, format_time, local_style
 from tbgui.problems import Problem
 
 
 def editable_text(value: float, unit: str = "", *, time: bool = False) -> str:
     """A value as it is offered for editing, with the digits to read back as the same number."""
     if unit == units.PROPORTION:
-        return format_number(100 * value, 12) + "%"
+        return format_percent(value, 12)
     return format_time(value, 9) if time and abs(value) >= 1 else format_number(value, 12, whole=True)
 
 
