@@ -194,7 +194,8 @@ class ParameterTable(QTableView):
         unit_names = {units.unit_name(model.unit(name)) for name in measured}
         value = max([advance("8,888,888,888"), *map(cells.small_metrics.horizontalAdvance, unit_names)])
         widths = {
-            SYMBOL: min(max(symbols, default=0), 4 * em) + 4 * PAD,
+            # A long name is cut short anyway, and must not squeeze every label.
+            SYMBOL: max((width if width <= 3 * em else 2 * em for width in symbols), default=0) + 4 * PAD,
             VALUE: min(value, 7 * em) + 2 * PAD + 2,
             SLIDER: max(room * 2 // 9, 4 * em),
             RESET: em + 2,
