@@ -33,20 +33,22 @@ CATALOGUES = {
 }
 # The keys of bundled models and lessons whose values are words for the user.
 TEXT_KEYS = {"button", "description", "differences", "label", "source", "statement", "note"}
-TEXT_KEYS |= {"caveat", "lacks", "measure", "remark"}
+TEXT_KEYS |= {"caveat", "citation", "lacks", "measure", "remark"}
 TEXT_KEYS |= {"title", "text", "predict", "choices", "question", "hint", "explanation", "forms", "meaning"}
-TOP_TEXT_KEYS = {"name"}
+TOP_TEXT_KEYS = {"name"}  # of a model, whether it is a whole file or a lesson's table
 Identity = tuple[str | None, str | tuple[str, ...]]  # (context, text or singular and plural)
 
 
 def _texts(value: Any, key: str, top: bool) -> Iterator[str]:
     if isinstance(value, dict):
         for name, item in value.items():
-            yield from _texts(item, name, top=not key)
+            yield from _texts(item, name, top=key in ("", "model"))
     elif isinstance(value, list):
         for item in value:
             yield from _texts(item, key, top)
     elif isinstance(value, str) and value and (key in TEXT_KEYS or (top and key in TOP_TEXT_KEYS)):
+        yield value
+    elif isinstance(value, str) and key == "unit" and " " in value:  # the program names the usual units
         yield value
 
 

@@ -25,7 +25,7 @@ def model_section(model: Model, *figures: Block) -> Section:
         blocks.append(Paragraph(tr("The corrected model and the printed one differ as follows.")))
         blocks.append(Bullets(tuple(map(model_text, model.differences))))
     if model.citation:
-        blocks.append(Paragraph(tr("Source: {citation}", citation=model.citation), "small"))
+        blocks.append(Paragraph(tr("Source: {citation}", citation=model_text(model.citation)), "small"))
     return Section(tr("The model"), (*blocks, *figures), name="model")
 
 

@@ -118,5 +118,5 @@ class Header(QFrame):
         model = self._document.project.base
         parts = [model.title, model_text(model.description), *map(model_text, model.differences)]
         self._shell.dialogs.show_text(
-            tr("About this model"), "\n\n".join(filter(None, [*parts, model.citation]))
+            tr("About this model"), "\n\n".join(filter(None, [*parts, model_text(model.citation)]))
         )
