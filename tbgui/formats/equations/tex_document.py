@@ -41,7 +41,7 @@ def tex_document(model: Model, warn: Callable[[Notice], None] = lambda notice: N
         _PREAMBLE,
         rf"\section*{{{_text(model.title)}}}",
         _text(model_text(model.description)),
-        _text(model.citation),
+        _text(model_text(model.citation)),
         _aligned(list(model_latex(model))),
         _text(tr("Infected compartments: {names}.", names="\0")).replace("\0", infected) if infected else "",
         *([rf"\subsection*{{{_text(tr('Outputs'))}}}", _aligned(outputs)] if outputs else []),

@@ -29,7 +29,7 @@ def is_builtin(model: Model) -> bool:
 def copy_of(model: Model, taken: Collection[str] = ()) -> Model:
     """A model that credits its origin, but no longer passes for it or bears its paper's claims."""
     origin = tr("Adapted from “{model}”.", model=model.title)
-    credit = " ".join(filter(None, (origin, model.citation, model_text(model.description))))
+    credit = " ".join(filter(None, (origin, model_text(model.citation), model_text(model.description))))
     name = free_title(tr("{model} (my copy)", model=model.title), taken)
     return replace(
         model,
