@@ -63,7 +63,7 @@ def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress
         for misfit, target in zip(searched.misfits, placed.targets, strict=True)
     )
     best = {name: float(value[0]) for name, value in unknowns.decode(minima.points[:1])[0].items()}
-    fitted = _widened_ranges(trends.model.with_values(best, FIT))
+    fitted = replace(_widened_ranges(trends.model.with_values(best, FIT)), synthetic=data.synthetic)
 
     draws: dict[str, np.ndarray] = {}
     mixing: dict[str, tuple[float, float]] = {}

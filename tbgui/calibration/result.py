@@ -198,6 +198,7 @@ class Fit:
         changes = tuple(change for change in model.changes if change not in added)
         return replace(
             model,
+            synthetic=self.original.synthetic,
             parameters=parameters,
             compartments=compartments,
             changes=changes,

@@ -40,7 +40,7 @@ def _as_printed(project: Project) -> Iterator[Notice]:
 
 
 def _of_the_fit(project: Project) -> Iterator[Notice]:
-    if project.fit and project.fit.data.synthetic:
+    if project.model.synthetic:
         message = tr("The model was fitted to synthetic data, which describe no real place.")
         yield Notice("synthetic-fit", message, tr("Fit it to real data before basing a decision on it."))
     yield from project.fit_warnings
@@ -61,6 +61,8 @@ def project_caveats(project: Project) -> tuple[Notice, ...]:
 
 def face_note(*models: Model) -> str:
     """The few words on the face of a chart or table that was made from these models."""
+    if any(model.synthetic for model in models):
+        return tr("Synthetic data")
     illustrative = [model for model in models if model.is_illustrative]
     if illustrative and all(
         FIT in (part.source for part in model.parameters.values()) for model in illustrative
@@ -71,4 +73,4 @@ def face_note(*models: Model) -> str:
 
 def page_mark(project: Project) -> str:
     """The few words on every page of a report."""
-    return tr("Synthetic data") if project.fit and project.fit.data.synthetic else face_note(project.model)
+    return face_note(project.model)

@@ -50,6 +50,7 @@ class Model:
     family: str = ""
     variant: Literal["", "corrected", "printed"] = ""
     differences: tuple[str, ...] = ()
+    synthetic: bool = False  # its values were fitted to invented data
     time_unit: units.TimeUnit = "year"
     natural_death: Formula | None = None
     span: Span = field(default=Span(), metadata={"key": "time"})
