@@ -154,7 +154,10 @@ def _plain(project: Project, result: Fit, warnings: tuple[Notice, ...]) -> dict[
 
 def _summary(project: Project, result: Fit) -> bytes:
     lines = [fit_title(result)]
-    lines += [f"{item.label}: {item.value} ({item.detail})" for item in fit_headlines(result).items]
+    lines += [
+        tr("{label}: {value}", label=item.label, value=f"{item.value} ({item.detail})")
+        for item in fit_headlines(result).items
+    ]
     for table in (estimate_table(result), agreement_table(result), back_test_table(result)):
         lines += ["", table.title, *_aligned(table)] if table else []
     return "\n".join([*lines, "", *assumption_sentences(project), ""]).encode()
