@@ -46,10 +46,10 @@ def _texts(value: Any, key: str, top: bool) -> Iterator[str]:
     elif isinstance(value, list):
         for item in value:
             yield from _texts(item, key, top)
-    elif isinstance(value, str) and value and (key in TEXT_KEYS or (top and key in TOP_TEXT_KEYS)):
-        yield value
-    elif isinstance(value, str) and key == "unit" and " " in value:  # the program names the usual units
-        yield value
+    elif isinstance(value, str) and value:
+        in_words = key == "unit" and " " in value  # the program names the usual units itself
+        if in_words or key in TEXT_KEYS or (top and key in TOP_TEXT_KEYS):
+            yield value
 
 
 def _messages(path: Path) -> list[str | tuple[str, ...]]:
