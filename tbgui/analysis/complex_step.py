@@ -4,6 +4,7 @@ NumPy orders complex numbers by real and then by imaginary part. At a kink or a 
 therefore that of the side stepped into, which at an empty compartment is the only side there is.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -25,7 +26,9 @@ def _power(base: Any, exponent: Any) -> Any:
     return value + 1j * slope
 
 
-OPERATIONS: dict[str, Callable[..., Any]] = NUMPY_OPERATIONS | {
+# On plain numbers, Python's own give what NumPy's do, and much sooner.
+REAL_OPERATIONS = NUMPY_OPERATIONS | {"+": operator.add, "-": operator.sub, "*": operator.mul}
+OPERATIONS: dict[str, Callable[..., Any]] = REAL_OPERATIONS | {
     "^": _power,
     "sqrt": lambda a: _power(a, 0.5),
     "log": lambda a: np.where(np.real(a) < 0, np.nan, np.log(a)),

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from tbgui.analysis.complex_step import OPERATIONS, STEP
+from tbgui.analysis.complex_step import OPERATIONS, REAL_OPERATIONS, STEP
 from tbgui.model.definition import Model
 from tbgui.model.formula import Formula
 from tbgui.model.parts import Compartment, Flow
@@ -152,7 +152,7 @@ class Field:
     def values(self, nodes: Sequence[int], states: np.ndarray) -> np.ndarray:
         """nodes × batch."""
         given = self.given | dict(zip(self.layout.states, states, strict=True))
-        return _stacked(self.layout.tape.evaluate(nodes, given), states.shape[1:])
+        return _stacked(self.layout.tape.evaluate(nodes, given, REAL_OPERATIONS), states.shape[1:])
 
     def derivatives(
         self, nodes: Sequence[int], states: np.ndarray, by: np.ndarray | None = None, *, logs: bool = False

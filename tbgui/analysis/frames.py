@@ -33,7 +33,12 @@ class Totals:
 class Frame:
     shares: bool
     slopes: list[int]  # the nodes of the equations that settle
-    totals: Totals  # in shares, their sum is among them
+    example: Field
+
+    @cached_property
+    def totals(self) -> Totals:
+        """In shares, their sum is among them."""
+        return conserved(self.example, self.slopes, np.ones(len(self.slopes), dtype=bool))
 
     def start(self, field: Field) -> np.ndarray:
         return field.start / field.population if self.shares else field.start
@@ -43,8 +48,7 @@ def frame_of(field: Field) -> Frame:
     """The frame of a field with one draw."""
     layout = field.layout
     shares = bool(settles_in_shares(field)[0])
-    slopes = layout.share_slopes if shares else layout.slopes
-    return Frame(shares, slopes, conserved(field, slopes, np.ones(len(slopes), dtype=bool)))
+    return Frame(shares, layout.share_slopes if shares else layout.slopes, field)
 
 
 def settles_in_shares(field: Field) -> np.ndarray:

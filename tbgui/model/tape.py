@@ -173,7 +173,9 @@ class Tape:
         values = dict(given)
         with np.errstate(all="ignore"):
             for node, operator, arguments, spent in self._plan(tuple(outputs), frozenset(given)):
-                if arguments:
+                if len(arguments) == 2:  # most are, and this spares them a list
+                    values[node] = operations[operator](values[arguments[0]], values[arguments[1]])
+                elif arguments:
                     values[node] = operations[operator](*[values[other] for other in arguments])
                 else:
                     values[node] = number(self.numbers[node])

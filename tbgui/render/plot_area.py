@@ -1,5 +1,6 @@
 """The rectangle in which data are drawn, and the way from values to pixels."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from tbgui.render.scales import Scale
 
 _FAR = 300.0  # widths of the plot; Qt cannot draw to coordinates much further off
 _MOST_POINTS = 6000
+_STRETCH, _UNSEEN = 8, 0.12  # points, and pixels
 
 
 @dataclass(frozen=True)
@@ -20,14 +22,18 @@ class PlotArea:
     y: Scale
 
     def across(self, values: Values | float) -> np.ndarray:
-        return self.rect.left() + self.rect.width() * self.x.share(values).clip(-_FAR, _FAR)
+        return self.rect.left() + self.rect.width() * _near(self.x.share(values))
 
     def down(self, values: Values | float) -> np.ndarray:
-        return self.rect.bottom() - self.rect.height() * self.y.share(values).clip(-_FAR, _FAR)
+        return self.rect.bottom() - self.rect.height() * _near(self.y.share(values))
 
     def value_at(self, across: float, down: float) -> tuple[float, float]:
         x = self.x.value((across - self.rect.left()) / self.rect.width())
         return float(x), float(self.y.value((self.rect.bottom() - down) / self.rect.height()))
+
+
+def _near(shares: np.ndarray) -> np.ndarray:
+    return np.minimum(np.maximum(shares, -_FAR), _FAR)
 
 
 def path_through(x: np.ndarray, y: np.ndarray) -> QPainterPath:
@@ -36,17 +42,24 @@ def path_through(x: np.ndarray, y: np.ndarray) -> QPainterPath:
 
     if len(x) > _MOST_POINTS:
         x, y = _peaks(x, y)
-    for _ in range(3 if len(x) > 60 else 0):
-        last = len(x) - 1 - (len(x) + 1) % 2
-        run, rise = x[2 : last + 1 : 2] - x[: last - 1 : 2], y[2 : last + 1 : 2] - y[: last - 1 : 2]
-        to_x, to_y = x[1:last:2] - x[: last - 1 : 2], y[1:last:2] - y[: last - 1 : 2]
-        length, along = np.hypot(run, rise), run * to_x + rise * to_y
-        keep = np.ones(len(x), dtype=bool)
-        keep[1:last:2] = ~(
-            (np.abs(run * to_y - rise * to_x) < 0.06 * length) & (along >= 0) & (along <= length**2)
-        )
+    if len(x) > 60:
+        keep = _bends(x + 1j * y)
         x, y = x[keep], y[keep]
-    return arrayToQPath(x, y, connect="finite")
+    whole = math.isfinite(x.sum() + y.sum())
+    return arrayToQPath(x, y, connect="all" if whole else "finite", finiteCheck=not whole)
+
+
+@np.errstate(all="ignore")
+def _bends(points: np.ndarray) -> np.ndarray:
+    """A mask that leaves out the inner points of each short stretch that is straight to the eye."""
+    last = (len(points) - 1) // _STRETCH * _STRETCH
+    stretches = points[:last].reshape(-1, _STRETCH)
+    chords = points[_STRETCH : last + 1 : _STRETCH, None] - stretches[:, :1]
+    places = (stretches[:, 1:] - stretches[:, :1]) / chords  # along the chord and beside it, in its lengths
+    near = (np.abs(places.imag) * np.abs(chords) < _UNSEEN) & (np.abs(places.real - 0.5) <= 0.5)
+    keep = np.ones(len(points), dtype=bool)
+    keep[:last].reshape(-1, _STRETCH)[near.all(axis=1), 1:] = False
+    return keep
 
 
 def _peaks(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -34,9 +34,7 @@ def trigger(menu, text):
 def test_the_first_sketch_is_the_same_run(identifier):
     model = builtin(identifier)
     early, run = sketch(model, SILENT), simulate(model, detail=200)
-    if run.warnings:  # a compartment turns negative, which only the full run explains
-        assert early is None
-        return
+    assert early.warnings == run.warnings  # such as when a compartment turns negative
     assert early.states == pytest.approx(run.detail.states, rel=1e-5, abs=1e-8 * run.population[0])
     assert early.yearly["population"] == pytest.approx(run.yearly["population"], rel=1e-5)
 

@@ -1,6 +1,6 @@
 """The rows of the parameter table. Each is worked out when it is looked at, so 5,000 cost no more than 20."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt
@@ -86,8 +86,9 @@ class Rows(QAbstractTableModel):
                 unedited = project.values.get(name) is before.values.get(name) and old.refused is None
                 if only_values and unedited and name in project.base.parameters:
                     self._rows[name] = old
-                elif self.row(name) != old:
-                    self._touch(name)
+                elif (new := self.row(name)) != old:
+                    slid = replace(old, value=new.value) == new
+                    self._touch(name, *((VALUE, SLIDER) if slid else (SYMBOL, RESET)))
 
     def keep_only(self, words: str) -> None:
         self._words = words.strip().casefold()
@@ -152,10 +153,10 @@ class Rows(QAbstractTableModel):
         edited, refused = name in self.project.values, self._refused.get(name)
         return Row(name, model.symbol(name), model.label(name), value, unit, source, scale, edited, refused)
 
-    def _touch(self, name: str) -> None:
+    def _touch(self, name: str, first: int = SYMBOL, last: int = RESET) -> None:
         if name in self.names:
             position = self.names.index(name)
-            self.dataChanged.emit(self.index(position, 0), self.index(position, RESET))
+            self.dataChanged.emit(self.index(position, first), self.index(position, last))
 
     def _list(self) -> None:
         model = self.project.base

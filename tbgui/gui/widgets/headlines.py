@@ -21,6 +21,7 @@ class HeadlinesView(QWidget):
         self._height = 0
         self._texts: list[tuple[QRect, str, QFont, str]] = []
         self._cards: list[QRect] = []
+        self._heights: dict[tuple[str, str, int, int], int] = {}
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def set_headlines(self, headlines: Headlines) -> None:
@@ -63,15 +64,17 @@ class HeadlinesView(QWidget):
                 painter.fillRect(card.adjusted(1, 1, -1, -1), QColor(theme.colour("paper")))
                 painter.drawRoundedRect(QRectF(card).adjusted(0, 0, -1, -1), 3, 3)
             for place, text, font, colour in self._texts:
-                painter.setFont(font)
-                painter.setPen(QColor(theme.colour(colour)))
-                painter.drawText(place, _WRAPPED, text)
+                if event.region().intersects(place):
+                    painter.setFont(font)
+                    painter.setPen(QColor(theme.colour(colour)))
+                    painter.drawText(place, _WRAPPED, text)
 
     def _lay_out(self, least: int = 0) -> None:
         items, em = self.headlines.items, self.fontMetrics().height()
         rows = -(-len(items) // max((self.width() + _GAP) // (8 * em), 1)) or 1
         columns = -(-len(items) // rows) or 1
         width = (self.width() + _GAP) // columns - _GAP
+        texts, cards = self._texts, self._cards
         self._texts, self._cards, top = [], [], 0
         for first in range(0, len(items), columns):
             lefts = range(0, (width + _GAP) * len(items[first : first + columns]), width + _GAP)
@@ -83,7 +86,12 @@ class HeadlinesView(QWidget):
         if (height := max(top - _GAP, 0)) != self._height:
             self._height = height
             self.updateGeometry()
-        self.update()
+        if cards != self._cards or len(texts) != len(self._texts):
+            self.update()
+            return
+        for old, new in zip(texts, self._texts, strict=True):
+            if old != new:
+                self.update(old[0].united(new[0]))
 
     def _place(self, item: Headline, left: int, top: int, width: int) -> int:
         """Places one card's text, and gives where the card ends."""
@@ -101,7 +109,15 @@ class HeadlinesView(QWidget):
         )
         for text, font, colour in parts:
             if text:
-                height = QFontMetrics(font).boundingRect(0, 0, room, 1000, _WRAPPED, text).height()
+                height = self._height_of(text, font, room)
                 self._texts.append((QRect(left + _ACROSS, top, room, height), text, font, colour))
                 top += height
         return top + _DOWN
+
+    def _height_of(self, text: str, font: QFont, room: int) -> int:
+        metrics = QFontMetrics(font)
+        if (key := (text, font.key(), metrics.height(), room)) not in self._heights:
+            if len(self._heights) > 200:
+                self._heights.clear()
+            self._heights[key] = metrics.boundingRect(0, 0, room, 1000, _WRAPPED, text).height()
+        return self._heights[key]
