@@ -4,6 +4,7 @@ By default it does a small part of each, to end within about a minute.
 """
 
 import argparse
+import ctypes
 import gc
 import json
 import logging
@@ -12,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from itertools import pairwise
 from pathlib import Path
 
 from benchmarks.harness import Row, print_table
@@ -28,6 +30,31 @@ def _kills(count: int) -> Row:
     counts = json.loads(result.stdout)
     beside = f"{counts['within']} fell within the act; recovery was offered {counts['recovered']} times"
     return Row(work, "every file whole", beside, target, True)
+
+
+def _held() -> float:
+    """Megabytes in use. glibc keeps what each thread has freed until it is asked, which looks like a leak."""
+    megabytes()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+    return megabytes()
+
+
+def _leaks(sizes: list[float]) -> Row:
+    """Late imports and caches raise memory by steps and then stop. A leak goes on to the end."""
+    from tbgui.gui.document import Document
+    from tbgui.gui.window import Window
+
+    gc.collect()
+    kept = sum(type(each) in (Window, Document) for each in gc.get_objects())
+    growth = min(later - earlier for earlier, later in pairwise(sizes[-3:]))
+    return Row(
+        "Memory with every window closed",
+        f"{growth:+.0f} MB, the lesser rise of the last two fifths; {kept} windows or documents kept",
+        "after each fifth: " + ", ".join(f"{size:.0f}" for size in sizes) + " MB",
+        "under 15 MB; none kept",
+        growth < 15 and not kept,
+    )
 
 
 def _actions(count: int, seed: int) -> list[Row]:
@@ -55,24 +82,31 @@ def _actions(count: int, seed: int) -> list[Row]:
             for part in range(5):
                 monkey.run(count // 5)
                 monkey.user.leave()
-                sizes.append(megabytes())
+                sizes.append(_held())
                 if part < 4:
                     monkey.open()
         finally:
             sys.excepthook = sys.__excepthook__
-    gc.collect()
-    # The kernel's pool of threads is meant to stay.
-    threads = [thread for thread in threading.enumerate()[1:] if not thread.name.startswith("kernel")]
-    left = len(QApplication.allWidgets()) + len(threads) + len(multiprocessing.active_children())
     counts = monkey.counts
+    del monkey
+    leaks = _leaks(sizes)
+    pools = ("kernel", "typesetter")  # of a fixed size, and meant to stay
+    threads = [thread for thread in threading.enumerate()[1:] if not thread.name.startswith(pools)]
+    left = [*QApplication.allWidgets(), *threads, *multiprocessing.active_children()]
     beside = (
         f"{counts['checks']} plots checked against a fresh solve; {counts['cancelled during jobs']} cancels "
         f"and {counts['closed during jobs']} closes during jobs"
     )
-    memory = "memory after each fifth: " + ", ".join(f"{size:.0f}" for size in sizes) + " MB"
     return [
         Row(f"{counts['actions']:,} random actions", "no error, no stale plot", beside, "none", True),
-        Row("Widgets, threads and processes left", str(left), memory, "none", left == 0),
+        Row(
+            "Widgets, threads and processes left",
+            str(len(left)),
+            repr(left[:3]) * bool(left),
+            "none",
+            not left,
+        ),
+        leaks,
     ]
 
 

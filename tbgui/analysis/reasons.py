@@ -1,6 +1,7 @@
 """Says in words why a disease-free state or R₀ cannot be given, and which marks look wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -110,7 +111,7 @@ def no_radius(field: Field, state: np.ndarray, linear: Linearised, fault: Fault)
         "A flow is wrongly marked: the R₀ that the marks give disagrees with the disease-free "
         "eigenvalues about the threshold."
     )
-    unmarked = _unmarked(field, state)
+    unmarked = _unmarked(field, _rate_slopes(field, state))
     if unmarked.any():
         hint = tr(
             'If {flow} brings new infections, set its kind to "infection".', flow=_flows(layout, unmarked)
@@ -128,7 +129,12 @@ def no_share_threshold() -> Notice:
     return Notice("no-share-threshold", message, tr("The eigenvalues still say which states are stable."))
 
 
-def _unmarked(field: Field, state: np.ndarray) -> np.ndarray:
+def _rate_slopes(field: Field, state: np.ndarray) -> Callable[[], np.ndarray]:
+    """Flows × infected compartments, worked out on first use."""
+    return cache(lambda: field.derivatives(field.layout.rates, state, field.layout.infected)[1][0])
+
+
+def _unmarked(field: Field, slopes: Callable[[], np.ndarray]) -> np.ndarray:
     """Flows that infect people in step with the infected, but are not marked so."""
     layout = field.layout
     suspects = np.array(
@@ -140,14 +146,14 @@ def _unmarked(field: Field, state: np.ndarray) -> np.ndarray:
         dtype=bool,
     )  # fmt: skip
     if suspects.any():
-        suspects &= (field.derivatives(layout.rates, state, layout.infected)[1][0] > 0).any(axis=1)
+        suspects &= (slopes() > 0).any(axis=1)
     return suspects
 
 
 def doubtful_marks(field: Field, state: np.ndarray) -> Iterator[Notice]:
     """Marks that leave the threshold right, but change what the number means."""
-    layout = field.layout
-    if (unmarked := _unmarked(field, state)).any():
+    layout, slopes = field.layout, _rate_slopes(field, state)
+    if (unmarked := _unmarked(field, slopes)).any():
         message = tr(
             "{flow} looks like new infections, but is not marked so, and R₀ does not count it as such.",
             flow=_flows(layout, unmarked),
@@ -156,7 +162,7 @@ def doubtful_marks(field: Field, state: np.ndarray) -> Iterator[Notice]:
     marked = np.array([flow.kind == "infection" for flow in layout.flows], dtype=bool)
     inner = marked & [source is not None and bool(layout.infected[source]) for source, _ in layout.ends]
     if inner.any():
-        inner &= (field.derivatives(layout.rates, state, layout.infected)[1][0] != 0).any(axis=1)
+        inner &= (slopes() != 0).any(axis=1)
     leaving = marked & ~_into_infected(layout) & [target is not None for _, target in layout.ends]
     if (inner | leaving).any():
         message = tr(

@@ -145,3 +145,11 @@ def test_closing_asks_while_an_export_is_unfinished(user, tmp_path):
     assert not user.window.close()
     user.wait()
     assert len(rows_of(tmp_path / "run.csv")) == 51
+
+
+@pytest.mark.parametrize("beta", [0.001, 0.0238, 0.25, 0.55])
+def test_a_sketch_warns_of_a_negative_compartment_as_the_run_does(beta):
+    model = builtin("bcg-vaccination-printed").with_values({"beta": beta})
+    warnings = simulate(model).warnings
+    assert warnings
+    assert sketch(model, SILENT).warnings == warnings

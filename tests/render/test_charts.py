@@ -186,3 +186,18 @@ def test_images_carry_users_text_as_text_with_the_note(gallery):
     copy_to_clipboard(chart)
     assert image.width() > 1900 and QGuiApplication.clipboard().image().size() == image.size()
     QGuiApplication.clipboard().clear()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_thinned_line_keeps_its_shape_and_its_spike(seed):
+    random = np.random.default_rng(seed)
+    x = np.linspace(0, 400, random.integers(150, 900))
+    y = 100 * np.exp(-x / random.uniform(5, 200))
+    y[random.integers(len(y))] += 3
+    path = path_through(x, y)
+    kept = np.array([(path.elementAt(i).x, path.elementAt(i).y) for i in range(path.elementCount())])
+    assert len(kept) < len(x) / 2
+    assert kept[[0, -1], 0].tolist() == [0, 400]
+    assert np.all(
+        np.abs(np.interp(x, *kept.T) - y) < 0.15 * np.hypot(1, np.abs(np.gradient(y, x)).clip(0, 20))
+    )
