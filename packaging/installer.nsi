@@ -1,10 +1,15 @@
 ; A per-user installer: it writes only to the user's own folder and registry, so it needs no admin rights.
 ; packaging/release.py defines VERSION, PROGRAM, ICON and OUTPUT.
 
-Unicode true
+; A 64-bit installer where NSIS can make one, as Debian's can: a 64-bit Wine runs no other.
+!if /FileExists "${NSISDIR}/Stubs/zlib_solid-amd64-unicode"
+  Target amd64-unicode
+!else
+  Unicode true
+!endif
 RequestExecutionLevel user
 ManifestDPIAware true
-SetCompressor /SOLID lzma
+SetCompressor /SOLID zlib
 
 !define NAME "TB Workbench"
 !define FILE_TYPE "TBWorkbench.Project"

@@ -1,12 +1,14 @@
 import os
 import threading
 import time
+from dataclasses import replace
 from functools import partial
+from multiprocessing.reduction import ForkingPickler
 
 import psutil
 import pytest
 
-from tbgui import i18n
+from tbgui import api, i18n
 from tbgui.gui import faults
 from tbgui.gui.jobs import processes
 from tbgui.gui.jobs.runner import Jobs
@@ -20,6 +22,17 @@ def jobs(qapp):
     runner = Jobs()
     yield runner
     runner.close()
+
+
+def test_work_is_packed_whole_while_a_property_is_being_cached():
+    class Meddler:
+        def __reduce__(self):
+            assert model.all_flows  # as the GUI thread may, at any moment
+            return str, ("described",)
+
+    model = replace(api.load("ethiopia"), description=Meddler())
+    unpacked = ForkingPickler.loads(processes._Packer.dumps(model))
+    assert unpacked == replace(model, description="described")
 
 
 def outcome(jobs, work, **options):

@@ -1,10 +1,13 @@
 """The back end for long work in Python: spawned processes that can be killed, and are kept warm."""
 
+import dataclasses
 import math
 import multiprocessing
+import pickle
 import threading
 import time
 from multiprocessing.reduction import ForkingPickler
+from typing import Any
 
 from tbgui import i18n
 from tbgui.gui.jobs.worker import CANCEL, Work, serve
@@ -20,6 +23,16 @@ GRACE = 1.0
 
 class WorkerError(Exception):
     """An unexpected error in a process. Its text is the traceback from there."""
+
+
+class _Packer(ForkingPickler):
+    """Copies each record's attributes at one stroke: another thread may be caching a property among them."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if not dataclasses.is_dataclass(type(value)):
+            return NotImplemented
+        make, arguments, *rest = value.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
+        return make, arguments, *(part.copy() if isinstance(part, dict) else part for part in rest)
 
 
 class _Process:
@@ -46,7 +59,7 @@ class Processes:
 
     def run(self, work: Work, progress: Progress, time_limit: float | None = None) -> object:
         """Blocks until the work ends, so call it from a worker thread."""
-        request = ForkingPickler.dumps(((i18n.language(), i18n.locale()), work))
+        request = _Packer.dumps(((i18n.language(), i18n.locale()), work))
         process = self._take()
         try:
             process.connection.send_bytes(request)
