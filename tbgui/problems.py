@@ -1,7 +1,7 @@
 """Coded errors and warnings, each with its place, cause and cure."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from tbgui.i18n import tr
@@ -27,6 +27,9 @@ class Notice:
     def __str__(self) -> str:
         text = f"{self.message} {self.hint}".strip()
         return tr("{place}: {text}", place=self.place, text=text) if self.place else text
+
+
+Warn = Callable[[Notice], None]
 
 
 class Problem(Exception):

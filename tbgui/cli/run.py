@@ -5,7 +5,7 @@ import argparse
 from tbgui.analysis.reproduction import reproduction
 from tbgui.cli.output import add_pdf, deliver, paper, pdf_of, progress_line, warn_all, xlsx_of
 from tbgui.cli.source import add_source, open_project
-from tbgui.exhibits.caveats import project_caveats
+from tbgui.exhibits.caveats import FOR_READERS, project_caveats
 from tbgui.exhibits.csv_file import csv_bytes
 from tbgui.exhibits.fit_tables import assumption_sentences
 from tbgui.exhibits.reproduction import RunNumbers, r0_sentences
@@ -34,18 +34,17 @@ def run(arguments: argparse.Namespace) -> None:
             project.model, detail=DETAIL if arguments.pdf or arguments.xlsx else 0, progress=progress
         )
     caveats = project_caveats(project)
-    # That values are illustrative, or equations as printed, is news to a reader and not to a script.
     warn_all(
         [
             *solved.warnings,
-            *(notice for notice in caveats if notice.code not in ("illustrative", "as-printed")),
+            *(notice for notice in caveats if notice.code not in FOR_READERS),
         ]
     )
     if arguments.yearly and not has_years(solved):
         warn_all([Notice("no-whole-year", tr("The run holds no whole year."), tr("Choose a later end."))])
 
     def summary() -> str:
-        general = [str(notice) for notice in caveats if notice.code in ("illustrative", "as-printed")]
+        general = [str(notice) for notice in caveats if notice.code in FOR_READERS]
         numbers = r0_sentences(solved.model, reproduction(solved.model)) if solved.model.infected else []
         lines = (*run_findings(solved), *numbers, *assumption_sentences(project), *general)
         return "\n".join([project.model.title, *(f"  {line}" for line in lines)])

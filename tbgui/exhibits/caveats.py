@@ -9,6 +9,9 @@ from tbgui.model.parts import ILLUSTRATIVE
 from tbgui.problems import Notice
 from tbgui.project.project import Project
 
+# The codes of caveats that are news to a reader and not to a script, so commands do not warn of them.
+FOR_READERS = ("illustrative", "as-printed")
+
 
 def _illustrative(project: Project) -> Iterator[Notice]:
     model = project.model

@@ -107,10 +107,6 @@ def run_charts(run: Run, pins: Sequence[Pin] = (), view: RunView | None = None) 
     return (*chosen, charts.compartments("compartments", tr("Compartments"), list(model.compartments)))
 
 
-def output_chart(run: Run, name: str, pins: Sequence[Pin] = (), view: RunView | None = None) -> Chart:
-    return _Charts(run, pins, view or RunView()).output(name)
-
-
 def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
     return np.divide(above, below, out=np.full(np.shape(above), np.nan), where=below > 0)
 

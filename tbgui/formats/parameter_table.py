@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,10 +24,8 @@ from tbgui.model.formula import Formula
 from tbgui.model.parts import USER
 from tbgui.model.records import MAX_NOTICES
 from tbgui.numerals import NumberStyle, local_style
-from tbgui.problems import Notice, Problem, raise_any, shorten
+from tbgui.problems import Notice, Problem, Warn, raise_any, shorten
 from tbgui.project.project import Project
-
-Warn = Callable[[Notice], None]
 
 _HEADINGS = {
     "name": ("name", "nom", "nombre", "nome", "symbol", "symbole", "parameter", "parametre", "parametro"),

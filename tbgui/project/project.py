@@ -151,8 +151,8 @@ class Project:
     def switched_to(self, model: Model) -> "Project":
         """The work on another model. Pins, notes, data and a lesson come along; the edits are shelved."""
         present = replace(self, pins=(), notes="", lesson=None, shelf=())
-        shelf = {_identity(project.base): project for project in (*self.shelf, present)}
-        chosen = shelf.pop(_identity(model), None) or Project(model)
+        shelf = {identity(project.base): project for project in (*self.shelf, present)}
+        chosen = shelf.pop(identity(model), None) or Project(model)
         # A model that was shelved with data keeps them, since its fit rests on them.
         chosen = replace(chosen, data=chosen.data or self.data, lesson=self.lesson)
         return replace(chosen, pins=self.pins, notes=self.notes, shelf=tuple(shelf.values()))
@@ -166,5 +166,5 @@ def _without_changes(model: Model, changes: Sequence[Change]) -> Model:
     return replace(model, changes=tuple(kept))
 
 
-def _identity(model: Model) -> tuple[str, str]:
+def identity(model: Model) -> tuple[str, str]:
     return model.id, model.name

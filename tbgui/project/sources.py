@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,10 +10,9 @@ from tbgui import files
 from tbgui.i18n import tr
 from tbgui.model.file import model_to_text, read_model
 from tbgui.model.library import builtin, builtin_ids
-from tbgui.problems import Notice, Problem, shorten, suggest
+from tbgui.problems import Notice, Problem, Warn, shorten, suggest
 from tbgui.project.project import Project
 
-Warn = Callable[[Notice], None]
 # No model file has a list of steps, and every lesson has.
 _LESSON = re.compile(r"^[ \t]*\[\[ *steps *\]\]|\A(?:[ \t]*(?:#.*)?\n)*+[ \t]*lesson *=", re.MULTILINE)
 

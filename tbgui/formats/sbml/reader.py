@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,9 +29,7 @@ from tbgui.model.renaming import fresh_name
 from tbgui.model.system import formula_order
 from tbgui.model.tree import Apply, Number, Tree
 from tbgui.model.validation import check_sizes, validate
-from tbgui.problems import Notice, Problem, raise_any, shorten
-
-Warn = Callable[[Notice], None]
+from tbgui.problems import Notice, Problem, Warn, raise_any, shorten
 
 
 def read_sbml(path: Path, warn: Warn = lambda notice: None) -> Model:

@@ -11,11 +11,7 @@ from tbgui.model.file import read_model
 from tbgui.model.library import builtin, builtin_ids
 from tbgui.paths import user_path
 from tbgui.problems import Notice, Problem
-from tbgui.project.project import Project
-
-
-def identity(model: Model) -> tuple[str, str]:
-    return model.id, model.name
+from tbgui.project.project import Project, identity
 
 
 @lru_cache(maxsize=64)
