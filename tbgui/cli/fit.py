@@ -66,7 +66,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    project = open_project(arguments).without_fit()
+    opened = open_project(arguments)
+    project = opened.without_fit()
     if arguments.save is not None and Path(arguments.save).suffix.lower() != ".tbproj":
         message = tr("Only a project can hold a fit.")
         raise Problem(Notice("unknown-extension", message, tr("End the name with .tbproj."), arguments.save))
@@ -83,7 +84,7 @@ def run(arguments: argparse.Namespace) -> None:
         result = fit(project.model, data, settings, progress.part(0, share))
         if arguments.back_test is not None:
             result = back_tested(result, arguments.back_test, progress.part(share, 1))
-    fitted = replace(project, data=data, fit_settings=settings).with_fit(result)
+    fitted = replace(opened, data=data, fit_settings=settings).with_fit(result)
     warnings = (*result.warnings, *data.notices)
     warn_all(warnings)
     deliver(

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
-from tbgui.problems import Problem
+from tbgui.problems import Notice, Problem
 from tbgui.project.project import Project
 
 UNDO_STEPS = 200
@@ -20,16 +19,6 @@ UNDO_STEPS = 200
 class _Step:
     text: str
     project: Project
-
-
-def _rebased(project: Project, model: Model) -> Project:
-    """The project on a new version of its model, with the edits if they still suit it."""
-    bare = replace(
-        Project(model), pins=project.pins, notes=project.notes, lesson=project.lesson, shelf=project.shelf
-    )
-    with suppress(Problem):
-        return replace(bare, values=project.values, changes=project.changes, span=project.span).checked()
-    return bare
 
 
 class Document(QObject):
@@ -79,21 +68,30 @@ class Document(QObject):
     def end_merge(self) -> None:
         self._merge = None
 
-    def switch_model(self, model: Model, preset: str | None = None, *, fresh: bool = False) -> None:
-        """Turns to a model that is kept elsewhere, built in or in a file, and to the work done on it.
-
-        With `fresh`, a file that has changed takes the place of the project's copy of its model.
-        """
-        if not any(model is known for known in self._stock):
-            self._stock.append(model)
+    def switch_model(self, model: Model, preset: str | None = None) -> None:
+        """Turns to a model that is kept elsewhere, built in or in a file, and to the work done on it."""
+        self._note_stock(model)
 
         def switch(project: Project) -> Project:
             project = project.switched_to(model)
-            if fresh and project.base != model:
-                project = _rebased(project, model)
             return project if preset is None else project.with_preset(preset)
 
         self.apply(tr("Choose a model"), switch)
+
+    def switch_with_data(self, model: Model) -> None:
+        """A model that was shelved would come back with its own data, and not with those just chosen."""
+        data = self.project.data
+        self._note_stock(model)
+        self.apply(tr("Choose a model"), lambda project: replace(project.switched_to(model), data=data))
+
+    def reload_model(self, model: Model) -> list[Notice]:
+        """Turns to a model that was just read from its file. Gives what could not come along."""
+        from tbgui.project.editing.revising import reloaded
+
+        project, lost = reloaded(self.project, model)
+        self._note_stock(model)
+        self.edit(tr("Choose a model"), project)
+        return lost
 
     @property
     def undo_text(self) -> str | None:
@@ -138,8 +136,12 @@ class Document(QObject):
 
     def mark_kept(self, model: Model) -> None:
         """The model is now in a file of its own, so closing would not lose it."""
-        self._stock.append(model)
+        self._note_stock(model)
         self.saved.emit()
+
+    def _note_stock(self, model: Model) -> None:
+        if not any(model is known for known in self._stock):
+            self._stock.append(model)
 
     def _is_blank(self, project: Project) -> bool:
         is_stock = any(project.base is model for model in self._stock)

@@ -16,3 +16,8 @@ def builtin_ids() -> tuple[str, ...]:
 @cache
 def builtin(identifier: str) -> Model:
     return read_model(resource_path("models", f"{identifier}.toml"))
+
+
+def builtin_for_countries() -> Model:
+    """The first that can follow a country's population."""
+    return next(model for model in map(builtin, builtin_ids()) if model.calibration.population)

@@ -11,11 +11,11 @@ from tbgui.i18n import mark, tr
 from tbgui.model import units
 from tbgui.model.definition import Model
 from tbgui.numerals import format_percent
-from tbgui.planning.costs import check_economics, extra_cost, is_uncosted
+from tbgui.planning.costs import check_economics, extra_cost
 from tbgui.planning.health import burden, measures
 from tbgui.planning.outcomes import Outcomes, Periods, present_coverage
 from tbgui.planning.runner import EXACT, Runner
-from tbgui.planning.scenarios import check_scenarios, first_date, intervention_label, place_of
+from tbgui.planning.scenarios import check_scenarios, first_date, intervention_label, is_uncosted, place_of
 from tbgui.planning.settings import Health, Plan, Scenario
 from tbgui.planning.switchboard import Switchboard, counter, effect_name, switchboard
 from tbgui.problems import Notice, Problem, raise_any

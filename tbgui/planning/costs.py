@@ -10,7 +10,7 @@ from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.model.parts import ILLUSTRATIVE, USER
 from tbgui.planning.outcomes import Outcomes
-from tbgui.planning.scenarios import intervention_label, place_of, windows
+from tbgui.planning.scenarios import intervention_label, is_uncosted, place_of, running_time
 from tbgui.planning.settings import SHIPPED_CURRENCY, Action, Economics, Plan, Scenario
 from tbgui.planning.switchboard import counter
 from tbgui.problems import Notice
@@ -63,8 +63,7 @@ def cost_parts(
     parts = {
         key: price.value * outcomes.totals[key] for key, price in prices.items() if key in outcomes.totals
     }
-    starts, ends = zip(*windows(scenario) or [(-math.inf, math.inf)], strict=True)
-    edges = np.clip(outcomes.periods.edges, min(starts), max(ends))
+    edges = np.clip(outcomes.periods.edges, *running_time(scenario))
     other = scenario.cost * np.diff(edges) / model.year_length
     return parts | {"": np.broadcast_to(other, outcomes.totals["population"].shape)}
 
@@ -142,7 +141,3 @@ def cost_caveats(model: Model, plan: Plan) -> Iterator[Notice]:
         if is_uncosted(scenario):
             message = tr("Its dated changes have no price, so it is not ranked by value for money.")
             yield Notice("uncosted", message, tr("Give the scenario a yearly cost."), place_of(scenario.name))
-
-
-def is_uncosted(scenario: Scenario) -> bool:
-    return bool(scenario.changes) and not scenario.cost

@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 
 from tbgui.planning.comparison import Arm, Comparison
-from tbgui.planning.costs import extra_cost, is_uncosted
+from tbgui.planning.costs import extra_cost
 from tbgui.planning.health import burden, measures, present_values
+from tbgui.planning.scenarios import is_uncosted
 from tbgui.planning.settings import Economics, Health
 
 Standing = Literal["cheapest", "frontier", "dominated", "extendedly-dominated", "same"]

@@ -12,7 +12,7 @@ from tbgui.model.formula import Formula
 from tbgui.model.parts import Change
 from tbgui.numerals import NumberStyle, format_number, format_percent, format_time
 from tbgui.planning.settings import Action, Scenario
-from tbgui.problems import Notice, Problem, shorten, suggest
+from tbgui.problems import Notice, Problem, Warn, shorten, suggest
 
 MAX_SCENARIOS = 100
 SCALE_UP_YEARS = 3
@@ -64,6 +64,12 @@ def window(part: Action | Change) -> tuple[float, float]:
 
 def windows(scenario: Scenario) -> list[tuple[float, float]]:
     return [*map(window, scenario.actions), *map(window, scenario.changes)]
+
+
+def running_time(scenario: Scenario) -> tuple[float, float]:
+    """From its first start to its last end. With no parts, it runs throughout."""
+    starts, ends = zip(*windows(scenario) or [(-math.inf, math.inf)], strict=True)
+    return min(starts), max(ends)
 
 
 def first_date(model: Model, scenarios: Iterable[Scenario]) -> float:
@@ -181,14 +187,30 @@ def alone_and_together(model: Model, actions: Sequence[Action]) -> tuple[Scenari
     return tuple(scenarios)
 
 
-def combined(scenarios: Sequence[Scenario], others: Sequence[Scenario] = ()) -> Scenario:
-    """One scenario with all that `scenarios` do, named so as not to clash with `others`."""
-    return Scenario(
-        free_name(" + ".join(scenario.name for scenario in scenarios), others),
+def combined(scenarios: Sequence[Scenario], warn: Warn = lambda notice: None) -> Scenario:
+    """One scenario with all that `scenarios` do. `warn` hears where its other cost is not simply theirs."""
+    whole = Scenario(
+        " + ".join(scenario.name for scenario in scenarios),
         tuple(dict.fromkeys(action for scenario in scenarios for action in scenario.actions)),
         tuple(dict.fromkeys(change for scenario in scenarios for change in scenario.changes)),
         sum(scenario.cost for scenario in scenarios),
     )
+    if whole.cost and (unpriced := next(filter(is_uncosted, scenarios), None)):
+        # With the others' cost alone, it would be ranked as if that part were free.
+        message = tr("“{name}” has no price, so the combined scenario has none.", name=unpriced.name)
+        warn(Notice("uncosted", message, tr("Give the scenario a yearly cost.")))
+        return replace(whole, cost=0.0)
+    for part in scenarios:
+        if part.cost and running_time(part) != running_time(whole):
+            message = tr(
+                "The other cost of “{name}” now runs as long as the combined scenario.", name=part.name
+            )
+            warn(Notice("cost-dates", message, tr("Adjust the yearly cost to match.")))
+    return whole
+
+
+def is_uncosted(scenario: Scenario) -> bool:
+    return bool(scenario.changes) and not scenario.cost
 
 
 def free_name(name: str, others: Sequence[Scenario]) -> str:

@@ -1,6 +1,7 @@
 """A project: all of a user's work, as one frozen value. An edit makes a new one."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -125,7 +126,16 @@ class Project:
         plain = self.without_fit()
         before = Project(plain.base, plain.preset, plain.values, span=plain.span)
         base = _without_changes(fit.model, plain.changes)
-        return replace(plain, base=base, preset="", values={}, span=None, fit=fit, before_fit=before)
+        fitted = replace(plain, base=base, preset="", values={}, span=None, fit=fit, before_fit=before)
+        if self.fit is None or self.fit.data.place != fit.data.place:
+            return fitted
+        # What the user has chosen for the years after the data outlasts a new fit to the same place.
+        assumed = set(self.fit.assumptions) & set(fit.assumptions)
+        fitted = replace(fitted, values={name: own for name, own in self.values.items() if name in assumed})
+        if self.span and self.span.end >= (fit.last_year + 1) * base.year_length:
+            with suppress(Problem):
+                return fitted.with_span(end=self.span.end, step=self.span.step)
+        return fitted
 
     def without_fit(self) -> "Project":
         """The model as it was before the fit, with the edits that were made since."""

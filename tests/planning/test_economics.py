@@ -7,12 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tbgui.exhibits.plan.findings import further_findings
+from tbgui.model.parts import Change
 from tbgui.planning.comparison import compare
 from tbgui.planning.costs import check_economics, cost_caveats, total_cost
 from tbgui.planning.economics import Appraisal, appraise, rank
 from tbgui.planning.health import annuity, present_values
 from tbgui.planning.outcomes import Periods
-from tbgui.planning.scenarios import parse_scenario
+from tbgui.planning.scenarios import combined, parse_scenario
 from tbgui.planning.sensitivity import drivers, swings
 from tbgui.planning.settings import Action, Economics, Plan, Scenario
 from tbgui.planning.targets import scores
@@ -150,3 +151,16 @@ def test_a_fall_in_incidence_is_given_with_its_year_and_the_baselines_own(clinic
     comparison = compare(clinic, Plan(scenarios=(Scenario("A", (Action("prevention", 1, 2016),)),)))
     *_, sentence = further_findings(comparison, None, comparison.arms[0])
     assert "By 2035 the rate of new cases would be 50% below its 2015 level, against" in sentence
+
+
+def test_combining_never_prices_a_part_wrongly_in_silence():
+    brief = Scenario("Brief", changes=(Change("r", 2, 10, 12, scale=True),), cost=100)
+    lasting = Scenario("Lasting", changes=(Change("beta", 0.5, 10, scale=True),), cost=50)
+    for parts, cost, codes in (
+        ([brief, replace(brief, name="Again")], 200, []),
+        ([brief, lasting], 150, ["cost-dates"]),
+        ([brief, replace(lasting, cost=0)], 0, ["uncosted"]),
+    ):
+        doubts = []
+        assert combined(parts, doubts.append).cost == cost
+        assert [notice.code for notice in doubts] == codes

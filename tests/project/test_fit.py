@@ -10,7 +10,9 @@ from tbgui.exhibits.fit_tables import assumption_sentences
 from tbgui.formats.data_file import example_data
 from tbgui.model.library import builtin
 from tbgui.model.parts import Change
+from tbgui.planning.settings import Plan, Scenario
 from tbgui.project.archive import project_from_bytes, project_to_bytes
+from tbgui.project.editing.revising import reloaded
 from tbgui.project.project import Project
 from tbgui.simulation.run import simulate
 
@@ -83,3 +85,27 @@ def test_a_change_in_the_past_or_other_data_are_noticed(fitted):
     assert "fit-edited" in codes(fitted.with_changes([Change("screening", 0.2, 2010)]))
     assert "fit-edited" not in codes(fitted.with_changes([]))
     assert "fit-other-data" in codes(replace(fitted, data=fitted.data.until(2010)))
+
+
+def test_assumptions_and_the_horizon_outlast_a_new_fit_to_the_same_place(fitted):
+    assumed = {"growth": -0.01, "detection_ahead": 2}
+    edited = fitted.with_values(assumed).with_span(end=2045)
+    assert edited.with_fit(fitted.fit).model == edited.model
+    elsewhere = replace(fitted.fit, data=replace(fitted.data, place="KEN"))
+    assert edited.with_fit(elsewhere).model == fitted.model
+
+
+def test_opening_a_models_file_again_keeps_the_work_on_it(fitted):
+    planned = replace(fitted, plan=Plan(scenarios=(Scenario("More", changes=(Change("relapse", 0, 2030),)),)))
+    same, lost = reloaded(planned, builtin("national"))
+    assert (same.fit, same.plan, same.model, lost) == (planned.fit, planned.plan, planned.model, [])
+    changed, lost = reloaded(planned, builtin("national").with_values({"relapse": 0.5}))
+    assert (changed.plan, changed.data, changed.changes) == (planned.plan, planned.data, planned.changes)
+    assert [changed.model.parameters[name].value for name in ("relapse", "migration")] == [0.5, 0.01]
+    assert changed.fit is None and ["The fit goes" in notice.message for notice in lost] == [True]
+
+
+def test_edits_that_a_changed_file_refuses_are_named_and_the_rest_is_kept(plain):
+    clashing = replace(plain.base, changes=(Change("screening", 0.1, 2020),))
+    changed, (notice,) = reloaded(plain, clashing)
+    assert changed.model == clashing and changed.data is plain.data and notice.code == "setting-removed"

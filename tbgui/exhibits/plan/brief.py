@@ -15,6 +15,7 @@ from tbgui.exhibits.plan.words import plan_period, with_source_mark
 from tbgui.exhibits.table import Column, Table
 from tbgui.i18n import mark, model_text, tr, trn
 from tbgui.model.changes import describe_change
+from tbgui.model.system import system_of
 from tbgui.planning.comparison import Arm, Comparison
 from tbgui.planning.costs import cost_caveats, costs_are_illustrative
 from tbgui.planning.economics import Appraisal, appraise
@@ -123,7 +124,8 @@ def _assumptions(project: Project) -> Iterator[str]:
         yield from assumption_sentences(project)
         changes = project.changes
     else:
-        if any(part.points for part in model.parameters.values()) or model.changes:
+        dated = model.changes or model.events or system_of(model).mentions_time
+        if dated or any(part.points for part in model.parameters.values()):
             yield tr("Every value keeps to the course that the model gives it, with no new action.")
         else:
             yield tr("Every rate and coverage stays as it is today, with no new action.")

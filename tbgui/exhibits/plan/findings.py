@@ -21,10 +21,10 @@ from tbgui.exhibits.plan.words import (
 from tbgui.i18n import mark, tr
 from tbgui.numerals import format_percent
 from tbgui.planning.comparison import Arm, Comparison, summarise
-from tbgui.planning.costs import TREATMENT, costs_are_illustrative, is_uncosted
+from tbgui.planning.costs import TREATMENT, costs_are_illustrative
 from tbgui.planning.economics import Appraisal
 from tbgui.planning.health import measures
-from tbgui.planning.scenarios import year_text
+from tbgui.planning.scenarios import is_uncosted, year_text
 from tbgui.planning.settings import Health
 from tbgui.planning.targets import Score, baseline_year, level
 

@@ -20,8 +20,9 @@ from tbgui.i18n import tr
 from tbgui.model.definition import describe_source
 from tbgui.numerals import format_percent
 from tbgui.planning.comparison import Arm, Comparison, summarise
-from tbgui.planning.costs import TREATMENT, costs_in_use, is_uncosted, people, total_cost
+from tbgui.planning.costs import TREATMENT, costs_in_use, people, total_cost
 from tbgui.planning.economics import Appraisal, Rank
+from tbgui.planning.scenarios import is_uncosted
 from tbgui.planning.settings import Economics
 
 _EXTRA_COST = 4  # its place among `_cost_columns`; the gap to the budget follows it

@@ -21,7 +21,7 @@ from tbgui.gui.widgets.exhibit_view import BlocksView, scrolled
 from tbgui.gui.widgets.flow import FlowLayout
 from tbgui.gui.widgets.text import button, column, label, panel, row
 from tbgui.i18n import mark, tr
-from tbgui.model.library import builtin, builtin_ids
+from tbgui.model.library import builtin_for_countries
 from tbgui.problems import Notice, Problem
 from tbgui.project.project import Project
 
@@ -48,10 +48,9 @@ class FitPanel(QWidget):
         self._fit = button(tr("Fit"), self.start, primary=True)
         self._choose_data = button(tr("Choose data"), page.show_data, primary=True)
         self._remove = button(tr("Remove the fit"), self._remove_fit)
-        # The built-in model that is made to follow a country.
-        self._suggested = next((m for m in map(builtin, builtin_ids()) if m.calibration.population), None)
-        words = tr("Use “{model}”", model=self._suggested.title if self._suggested else "")
-        self._switch = button(words, self._use_suggested)
+        suggested = builtin_for_countries()
+        words = tr("Use “{model}”", model=suggested.title)
+        self._switch = button(words, partial(page.document.switch_with_data, suggested))
         heading = row(self._title, self._switch, self._remove, self._choose_data, self._fit)
         heading.setStretch(0, 1)
 
@@ -77,7 +76,7 @@ class FitPanel(QWidget):
 
     def refresh(self, project: Project) -> None:
         result, data = project.fit, project.data
-        suggest = self._suggested is not None and not project.base.calibration.population
+        suggest = not project.base.calibration.population
         if result:
             title = exhibits.fit_title(result)
             changed = result.settings != project.fit_settings
@@ -162,13 +161,6 @@ class FitPanel(QWidget):
     def _remove_fit(self) -> None:
         self._page.drop("fit")
         self._page.document.apply(tr("Remove the fit"), Project.without_fit)
-
-    def _use_suggested(self) -> None:
-        if self._suggested:
-            data = self._page.project.data
-            self._page.document.switch_model(self._suggested)
-            if self._page.project.data is not data:
-                self._page.document.apply(tr("Choose data"), partial(replace, data=data))
 
     def _draw(self) -> None:
         project, index = self._page.project, self.tabs.currentIndex()

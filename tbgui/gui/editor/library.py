@@ -15,6 +15,7 @@ from tbgui.paths import user_path
 from tbgui.problems import Notice, Problem
 from tbgui.project.editing import ownership
 from tbgui.project.editing.revising import Revision, revised
+from tbgui.project.project import identity
 from tbgui.project.sources import open_source
 
 if TYPE_CHECKING:
@@ -70,8 +71,7 @@ class Library:
         elif not model.infected:
             self._ask(text, model.name)
         else:
-            self._page.document.switch_model(model, fresh=True)
-            self._shell.messages.warn(notes)
+            self._shell.messages.warn([*self._page.document.reload_model(model), *notes])
 
     def save(self) -> None:
         """Writes the model to the user's folder, with the values that it now runs with."""
@@ -110,12 +110,13 @@ class Library:
         if not (accepted and dialog.model):
             return dialog.box.toPlainText()
         model, title = dialog.model, dialog.title.text().strip() or name
+        lost: list[Notice] = []
         if model is source and title == name:
-            self._page.document.switch_model(model, fresh=True)
+            lost = self._page.document.reload_model(model)
         else:
             own = ownership.copy_of(model) if ownership.is_builtin(model) else model
             self._begin(replace(own, name=ownership.free_title(title, self.titles())))
-        self._shell.messages.warn(dialog.warnings)
+        self._shell.messages.warn([*lost, *dialog.warnings])
         return ""
 
     def _begin(self, model: Model) -> None:
@@ -130,7 +131,7 @@ def _place_for(model: Model) -> tuple[Path, Model | None]:
             kept = read_model(path)
         except Problem:
             continue
-        if catalogue.identity(kept) == catalogue.identity(model):
+        if identity(kept) == identity(model):
             return path, kept
     # Windows and macOS do not tell letter case apart.
     stem = ownership.free_title(file_name(model.title).lower(), {path.stem.lower() for path in paths})

@@ -1,7 +1,6 @@
 """The guided path from the first screen to a saved brief: data, country, fit, options, brief."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtWidgets import QFrame, QSizePolicy
@@ -10,7 +9,7 @@ from tbgui.formats.data_sources import offered_files
 from tbgui.gui.widgets.text import button, column, label, row, set_look
 from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
-from tbgui.model.library import builtin, builtin_ids
+from tbgui.model.library import builtin_for_countries
 from tbgui.project.project import Project
 
 if TYPE_CHECKING:
@@ -22,10 +21,8 @@ _Offer = tuple[str, Callable[[], object]]
 
 
 def country_model(project: Project) -> Model:
-    """The present model if it can follow a country's population, else the first built-in one that can."""
-    if project.base.calibration.population:
-        return project.base
-    return next(model for model in map(builtin, builtin_ids()) if model.calibration.population)
+    """The present model if it can follow a country's population, else the built-in one that can."""
+    return project.base if project.base.calibration.population else builtin_for_countries()
 
 
 class Guide(QFrame):
@@ -109,12 +106,8 @@ class Guide(QFrame):
 
     def _fit(self) -> None:
         document = self._shell.document
-        data, model = document.project.data, country_model(document.project)
-        if model is not document.project.base:
-            document.switch_model(model)
-            # A model that was shelved comes back with its own data, which are not those just chosen.
-            if document.project.data is not data:
-                document.edit(tr("Choose data"), replace(document.project, data=data))
+        if (model := country_model(document.project)) is not document.project.base:
+            document.switch_with_data(model)
         page = self._shell.show_page("data")
         page.show_fit()
         page.fit_panel.start()

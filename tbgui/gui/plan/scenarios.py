@@ -13,11 +13,13 @@ from tbgui.gui.plan.editing import TextField, edit_plan
 from tbgui.gui.plan.parts import ActionCard, ChangeCard
 from tbgui.gui.widgets.exhibit_view import scrolled
 from tbgui.gui.widgets.fields import Choice, NumberField
+from tbgui.gui.widgets.owner import shell_of
 from tbgui.gui.widgets.text import button, column, discard, label, panel, row, set_look
 from tbgui.i18n import tr
 from tbgui.model.parts import Change
 from tbgui.planning.scenarios import combined, free_name, intervention_label
 from tbgui.planning.settings import Action, Scenario
+from tbgui.problems import Notice
 from tbgui.project.planning import actions_on_offer, plan_start, with_ready_made
 from tbgui.project.project import Project
 
@@ -179,9 +181,9 @@ class ScenarioPanel(QWidget):
             self._put_part(None, replace(action, start=max(ends), until=None) if ends else action)
         self.more.setCurrentIndex(-1)
 
-    def _append(self, text: str, scenario: Scenario) -> None:
+    def _append(self, text: str, scenario: Scenario) -> bool:
         named = replace(scenario, name=free_name(scenario.name, self._scenarios))
-        self._set(text, [*self._scenarios, named], len(self._scenarios))
+        return self._set(text, [*self._scenarios, named], len(self._scenarios))
 
     def _add(self) -> None:
         self._append(tr("Add a scenario"), Scenario(tr("New scenario")))
@@ -192,9 +194,10 @@ class ScenarioPanel(QWidget):
         self._append(tr("Copy a scenario"), self._scenarios[self.chosen[0]])
 
     def _combine(self) -> None:
-        self._append(
-            tr("Combine scenarios"), combined([self._scenarios[position] for position in self.chosen])
-        )
+        doubts: list[Notice] = []
+        whole = combined([self._scenarios[position] for position in self.chosen], doubts.append)
+        if self._append(tr("Combine scenarios"), whole):
+            shell_of(self).messages.warn(doubts)
 
     def _remove(self) -> None:
         chosen = self.chosen

@@ -12,6 +12,7 @@ from tbgui.gui.widgets.text import button, label, row, tooltip
 from tbgui.i18n import mark, model_text, tr
 from tbgui.model.definition import Model
 from tbgui.problems import Notice
+from tbgui.project.project import identity
 
 if TYPE_CHECKING:
     from tbgui.gui.window import Window
@@ -77,7 +78,7 @@ class Header(QFrame):
 
     def _list(self) -> list[Notice]:
         project, (own, notices) = self._document.project, catalogue.own_models()
-        self._models = {catalogue.identity(model): model for model in catalogue.listed(project, own)}
+        self._models = {identity(model): model for model in catalogue.listed(project, own)}
         self.picker.set_options((key, model.title) for key, model in self._models.items())
         self._show_choice()
         return notices
@@ -87,8 +88,8 @@ class Header(QFrame):
         if project.base is not self._shown:
             first, self._shown = self._shown is None, project.base
             if first:  # the rest are read when the first plot is up
-                self._models = {catalogue.identity(project.base): project.base}
-                self.picker.set_options([(catalogue.identity(project.base), project.base.title)])
+                self._models = {identity(project.base): project.base}
+                self.picker.set_options([(identity(project.base), project.base.title)])
             else:
                 self._list()
             self.picker.setToolTip(tooltip(model_text(project.base.description)))
@@ -99,11 +100,11 @@ class Header(QFrame):
     def _show_choice(self) -> None:
         model = self._document.project.base
         kin = (key for key, other in self._models.items() if catalogue.is_kin(model, other))
-        own = catalogue.identity(model)
+        own = identity(model)
         self.picker.set_value(own if own in self._models else next(kin, None))
 
     def _pick(self, key: tuple[str, str]) -> None:
-        if key != catalogue.identity(self._document.project.base):
+        if key != identity(self._document.project.base):
             self._shell.commit_typing()
             self._document.switch_model(self._models[key])
 

@@ -87,7 +87,7 @@ class ProjectFiles(QObject):
             notices: list[Notice] = []
             project = open_source(paths[0].absolute(), notices.append)
             if paths[0].suffix.lower() != PROJECT and project.lesson is None:
-                self._document.switch_model(distinct(project.base, paths[0]), fresh=True)
+                notices[:0] = self._document.reload_model(distinct(project.base, paths[0]))
                 self.remember(paths[0])
             elif self.may_discard():
                 # Read again, since the answer may have saved to this very file.

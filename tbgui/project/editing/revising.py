@@ -16,7 +16,7 @@ from tbgui.model.renaming import renamed
 from tbgui.model.validation import validate
 from tbgui.problems import Notice, Problem, shorten
 from tbgui.project.editing.ownership import overrides
-from tbgui.project.project import Project
+from tbgui.project.project import Project, identity
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,27 @@ class Revision:
 
 def revised(project: Project, revision: Revision) -> tuple[Project, list[Notice]]:
     """The project with the model, and a notice for each setting that could not come along."""
-    model = revision.model
-    _check_identity(project, model)
-    project = _renamed(project, revision.names) if revision.names else project
+    _check_identity(project, revision.model)
+    return _carried_over(_renamed(project, revision.names) if revision.names else project, revision.model)
+
+
+def reloaded(project: Project, model: Model) -> tuple[Project, list[Notice]]:
+    """The work on a model that was just read from its file, which prevails over the project's own copy."""
+    project = project.switched_to(model)
+    plain = replace(project.without_fit(), unfinished=None)
+    if model in (project.base, plain.base):
+        return project, []
+    lost = [_lost(tr("The fit goes, since the model's file has changed."))] if project.fit else []
+    lost += [_lost(tr("The unfinished edit of the model goes."))] if project.unfinished else []
+    try:
+        changed, more = _carried_over(plain, model)
+    except Problem:
+        lost.append(_lost(tr("Your values, dated changes and years go, since they do not suit this model.")))
+        changed, more = _carried_over(replace(plain, preset="", values={}, changes=(), span=None), model)
+    return changed, lost + more
+
+
+def _carried_over(project: Project, model: Model) -> tuple[Project, list[Notice]]:
     lost: list[Notice] = []
     project = _without_overrides(project, model, lost)
     project = _without_strays(project, model, lost)
@@ -44,7 +62,7 @@ def _check_identity(project: Project, model: Model) -> None:
     if model.id in builtin_ids():
         message = tr("The id “{id}” belongs to a built-in model.", id=model.id)
         raise Problem(Notice("duplicate-name", message, tr("Remove it, or choose another."), key=("id",)))
-    if any((other.base.id, other.base.name) == (model.id, model.name) for other in project.shelf):
+    if any(identity(other.base) == identity(model) for other in project.shelf):
         message = tr("Another model in this project is named “{name}”.", name=shorten(model.title))
         raise Problem(Notice("duplicate-name", message, tr("Choose another name."), key=("name",)))
 
