@@ -19,7 +19,7 @@ from tbgui.progress import SILENT, Progress
 class Posedness:
     properties: dict[str, Finding]  # "non_negative", "bounded" and "unique"
     balance: Formula  # the population's rate of change
-    ceiling: float | None  # N ≤ c is invariant for every c from this up
+    ceiling: float | None  # N ≤ this is invariant, and so is N ≤ any larger number
     picard: Picard
 
 
@@ -28,6 +28,8 @@ def posedness(model: Model, radius: float | None = None, progress: Progress = SI
     domain = Domain(model)
     signs = non_negative(domain, progress.part(0, 0.3))
     size, ceiling = bounded(domain, progress.part(0.3, 0.6))
+    if ceiling == 0:  # the flows never add to the population, so its start is what bounds it
+        ceiling = None if model.events else float(domain.start[domain.counted].sum())
     if signs.verdict == "fails" and size.verdict == "holds":
         caution = tr("A compartment of this model can turn negative, so N may not be a number of people.")
         size = replace(size, reason=f"{size.reason} {caution}")

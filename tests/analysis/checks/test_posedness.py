@@ -68,10 +68,12 @@ def test_an_event_can_make_a_compartment_negative(sir, value, expected):
 @pytest.mark.parametrize(
     ("flows", "tail", "expected", "ceiling"),
     [
-        ("", "", "holds proved", 0),
+        ("", "", "holds proved", 1000),
+        ("I ->: I", "", "holds proved", 1000),
+        ("", '[[events]]\nat = 3\nset = { S = "5000" }', "holds proved", None),
         ("-> S: L", DEATH, "holds proved", 1000),
         ("-> S: L; I ->: I", DEATH, "holds proved", 1000),
-        ("-> S: mu*N", DEATH, "holds proved", 0),
+        ("-> S: mu*N", DEATH, "holds proved", 1000),
         ("-> S: L + 0.01*N", DEATH, "holds proved", 2000),
         ("-> S: L*(1 + sin(t))", DEATH, "holds proved", 2000),
         ("-> S: b*N*(1 - N/K)", DEATH, "holds proved", 5000 / 3),
