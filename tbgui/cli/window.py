@@ -47,15 +47,19 @@ def run(arguments: argparse.Namespace) -> int:
     app.application()
     use_language(language or None)  # for what the reader has to say
     notices: list[Notice] = []
+    options = ("preset", "parameters", "set", "change", "start", "end", "step")
+    edited = any(getattr(arguments, name) for name in options)
     try:
         project = open_project(arguments, notices.append)
     except Problem as problem:
+        if path.suffix.lower() == ".txt" and path.is_file() and not (edited or arguments.infected):
+            # The import dialog asks what the equations leave open, and marks any line at fault.
+            return app.main(language=language, first=lambda window: window.files.open([path]))
         if sys.stderr is not None:
             raise
         failure = problem  # a double click on Windows has nowhere but the window to say it
         return app.main(language=language, first=lambda window: window.show_problem(failure))
-    options = ("preset", "parameters", "set", "change", "start", "end", "step")
-    as_saved = open_source(arguments.source) if any(getattr(arguments, name) for name in options) else project
+    as_saved = open_source(arguments.source) if edited else project
 
     def first(window: "Window") -> None:
         window.document.edit(tr("Apply the command's options"), project)

@@ -148,3 +148,18 @@ def test_random_kills_tear_no_file_and_lose_no_work(tmp_path):
     command = [sys.executable, "-m", "tests.gui.kills", str(tmp_path), "8"]
     output = subprocess.run(command, cwd=Path(__file__).parents[2], check=True, stdout=subprocess.PIPE).stdout
     assert json.loads(output)["recovered"] >= 6
+
+
+@pytest.mark.slow
+def test_equations_that_need_a_choice_open_in_the_import_dialog(open_user, cli, tmp_path, monkeypatch):
+    shown = []
+
+    def main(project=None, path=None, language="", first=None):
+        user = open_user(project, path)
+        user.answer(lambda dialog: shown.append(dialog.box.toPlainText()))
+        first(user.window)
+
+    monkeypatch.setattr(app, "main", main)
+    (path := tmp_path / "paper.txt").write_text("S' = -kS")
+    assert cli(path).status == 0 and shown == ["S' = -kS"]
+    assert cli(path, "--end", "5").status == 2  # the dialog would drop the option
