@@ -47,7 +47,7 @@ def _result(comparison: Comparison, appraisal: Appraisal | None, arm: Arm) -> Sc
         option = 0 if arm is comparison.baseline else appraisal.option_of(arm)
         rank = next((one for one in appraisal.ranks if one.option == option), None)
     return ScenarioResult(
-        BASELINE if arm is comparison.baseline else arm.name,
+        BASELINE if arm is comparison.baseline else arm.scenario.key,
         comparison.averted(arm, "cases"),
         comparison.averted(arm, "deaths"),
         comparison.averted(arm, "dalys"),

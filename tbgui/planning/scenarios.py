@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from tbgui.i18n import model_text, tr
+from tbgui.i18n import mark, model_text, tr
 from tbgui.model.changes import parse_change, with_changes
 from tbgui.model.definition import Model
 from tbgui.model.formula import Formula
@@ -16,6 +16,7 @@ from tbgui.problems import Notice, Problem, Warn, shorten, suggest
 
 MAX_SCENARIOS = 100
 SCALE_UP_YEARS = 3
+_TOGETHER = mark("All together")
 
 
 def parse_scenario(
@@ -87,7 +88,7 @@ def check_scenarios(model: Model, scenarios: Sequence[Scenario]) -> Iterator[Not
         notices = list(_check(model, scenario))
         if not scenario.name.strip():
             notices.append(Notice("no-name", tr("A scenario needs a name."), tr("Give it one.")))
-        elif any(other.name == scenario.name for other in scenarios[:index]):
+        elif any(other.name == scenario.name or other.key == scenario.key for other in scenarios[:index]):
             notices.append(Notice("duplicate-name", tr("Two scenarios have this name."), tr("Rename one.")))
         yield from (replace(one, place=place_of(scenario.name), key=("scenarios", index)) for one in notices)
 
@@ -181,9 +182,12 @@ def alone_and_together(model: Model, actions: Sequence[Action]) -> tuple[Scenari
     scenarios: list[Scenario] = []
     for name in dict.fromkeys(action.intervention for action in actions):
         own = tuple(action for action in actions if action.intervention == name)
-        scenarios.append(Scenario(free_name(intervention_label(model, name), scenarios), own))
+        alone = Scenario(
+            intervention_label(model, name), own, english=model.interventions[name].label or name
+        )
+        scenarios.append(apart_from(scenarios, alone))
     if len(scenarios) > 1:
-        scenarios.append(Scenario(free_name(tr("All together"), scenarios), tuple(actions)))
+        scenarios.append(apart_from(scenarios, Scenario(tr(_TOGETHER), tuple(actions), english=_TOGETHER)))
     return tuple(scenarios)
 
 
@@ -214,7 +218,16 @@ def is_uncosted(scenario: Scenario) -> bool:
 
 
 def free_name(name: str, others: Sequence[Scenario]) -> str:
-    taken = {scenario.name for scenario in others}
+    return _free(name, {word for scenario in others for word in (scenario.name, scenario.key)})
+
+
+def apart_from(others: Sequence[Scenario], scenario: Scenario) -> Scenario:
+    """The scenario, renamed if one of `others` has its name."""
+    english = scenario.english and _free(scenario.english, {other.key for other in others})
+    return replace(scenario, name=free_name(scenario.name, others), english=english)
+
+
+def _free(name: str, taken: set[str]) -> str:
     return next(
         option
         for option in (name, *(f"{name} ({number})" for number in range(2, len(taken) + 3)))

@@ -33,6 +33,12 @@ class Scenario:
     actions: tuple[Action, ...] = ()
     changes: tuple[Change, ...] = ()
     cost: float = 0.0  # any other cost, a year, while the scenario runs
+    english: str = ""  # a ready-made scenario's name before translation, until the user renames it
+
+    @property
+    def key(self) -> str:
+        """Its name in CSV and JSON, which is the same in every language."""
+        return self.english or self.name
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,7 @@ from tbgui.calibration.result import Fit
 from tbgui.model.definition import Model
 from tbgui.planning.comparison import Comparison, check_plan, compare
 from tbgui.planning.levers import no_interventions, planned_actions
-from tbgui.planning.scenarios import alone_and_together, default_start, free_name, parse_scenario
+from tbgui.planning.scenarios import alone_and_together, apart_from, default_start, parse_scenario
 from tbgui.planning.settings import Action, Scenario
 from tbgui.problems import Notice, Problem, raise_any
 from tbgui.progress import SILENT, Progress
@@ -50,7 +50,7 @@ def with_scenarios(project: Project, added: list[Scenario]) -> Project:
     """With further scenarios, renamed where a name is taken."""
     scenarios = list(project.plan.scenarios)
     for scenario in added:
-        scenarios.append(replace(scenario, name=free_name(scenario.name, scenarios)))
+        scenarios.append(apart_from(scenarios, scenario))
     return with_plan(project, scenarios=tuple(scenarios))
 
 

@@ -119,3 +119,17 @@ def test_bad_input_gets_a_message_and_writes_nothing(cli, source, tmp_path, word
 def test_a_faulty_intervention_is_placed_in_its_file(clinic, good, bad, place):
     with pytest.raises(Problem, match=place):
         model_from_text(model_to_text(clinic).replace(good, bad))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("table", ["averted", "scenarios", "scorecard", "costs", "icer"])
+def test_ready_made_scenarios_have_the_same_names_in_files_in_every_language(cli, tmp_path, table):
+    def names(*language):
+        path = tmp_path / "table.csv"
+        words = "compare", "national", "--ready-made", "--draws", 0, "--json", "--table", table, "--csv", path
+        scenarios = json.loads(cli(*words, *language).out)["scenarios"]
+        return [one["name"] for one in scenarios], [row[0] for row in csv.reader(path.open(encoding="utf-8"))]
+
+    english = names()
+    assert "All together" in english[0] and "All together" in english[1]
+    assert names("--language", "fr") == english

@@ -115,7 +115,7 @@ def averted_table(comparison: Comparison) -> Table:
     columns = [Column(tr("Scenario"), "scenario")]
     columns += [Column(averted_label(health), f"{health}_averted", NUMBER) for health in known]
     rows: list[list[Entry]] = [
-        [arm.name, *(figure_cell(comparison.averted(arm, health)) for health in known)]
+        [name_cell(comparison, arm), *(figure_cell(comparison.averted(arm, health)) for health in known)]
         for arm in comparison.arms
     ]
     if "cases" in known:
@@ -170,7 +170,7 @@ def scenarios_table(comparison: Comparison) -> Table:
             text = tr("These at once: {names}.", names="; ".join(alone[(one,)] for one in actions))
         else:
             text = " ".join(describe_scenario(comparison.model, arm.scenario)) or tr("It changes nothing.")
-        rows.append((arm.name, text))
+        rows.append((name_cell(comparison, arm), text))
     columns = Column(tr("Scenario"), "scenario"), Column(tr("What it does"), "description")
     return Table(tr("The scenarios"), columns, rows, name="scenarios")
 

@@ -201,19 +201,19 @@ def _standing(appraisal: Appraisal, rank: Rank) -> Cell:
 def icer_table(comparison: Comparison, appraisal: Appraisal) -> Table:
     economics = comparison.plan.economics
     rows: list[Sequence[Entry]] = []
+    arms = {appraisal.option_of(arm): arm for arm in comparison.arms}
     for rank in appraisal.ranks:
         sides = appraisal.costs[rank.option], appraisal.gains[rank.option]
         cost, gain = (figure_cell(summarise(draws), interval=False) for draws in sides)
         ratio = _against_baseline(appraisal, rank.option)
-        name = appraisal.names[rank.option] if rank.option else name_cell(comparison, comparison.baseline)
+        name = name_cell(comparison, arms.get(rank.option, comparison.baseline))
         rows.append((name, cost, gain, ratio, rank.icer, _standing(appraisal, rank)))
     for arm in comparison.arms:
         if is_uncosted(arm.scenario):
             gains = (comparison.averted(arm, appraisal.health).value or 0) > 0
             ratio = Cell(None, text="–" if gains else tr("no health gain"), status="muted")
-            rows.append(
-                (arm.name, None, None, ratio, None, Cell(None, text=tr("Not costed"), status="warning"))
-            )
+            standing = Cell(None, text=tr("Not costed"), status="warning")
+            rows.append((name_cell(comparison, arm), None, None, ratio, None, standing))
     columns = (
         Column(tr("Scenario"), "scenario"),
         Column(tr("Extra cost ({currency})", currency=economics.currency), "discounted_extra_cost", NUMBER),

@@ -88,7 +88,7 @@ def figure_text(figure: Figure, written: Written = large) -> str:
 
 def name_cell(comparison: Comparison, arm: Arm, text: str = "") -> Cell:
     """Shows `text`, or else the name. CSV gets a name that does not depend on the language."""
-    return Cell(BASELINE if arm is comparison.baseline else arm.name, text=text or arm.name)
+    return Cell(BASELINE if arm is comparison.baseline else arm.scenario.key, text=text or arm.name)
 
 
 def figure_cell(figure: Figure, written: Written = large, *, interval: bool = True) -> Cell:

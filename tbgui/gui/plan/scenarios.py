@@ -17,7 +17,7 @@ from tbgui.gui.widgets.owner import shell_of
 from tbgui.gui.widgets.text import button, column, discard, label, panel, row, set_look
 from tbgui.i18n import tr
 from tbgui.model.parts import Change
-from tbgui.planning.scenarios import combined, free_name, intervention_label
+from tbgui.planning.scenarios import apart_from, combined, intervention_label
 from tbgui.planning.settings import Action, Scenario
 from tbgui.problems import Notice
 from tbgui.project.planning import actions_on_offer, plan_start, with_ready_made
@@ -48,7 +48,9 @@ class ScenarioPanel(QWidget):
         )
         commands = column(self.add, self.copy, self.combine, self.remove, self.up, self.down, spacing=3)
 
-        self.name = TextField(tr("Name"), lambda name: self._edit(tr("Rename a scenario"), name=name))
+        self.name = TextField(
+            tr("Name"), lambda name: self._edit(tr("Rename a scenario"), name=name, english="")
+        )
         self.cost = NumberField(
             tr("Any other cost, a year"),
             lambda cost: self._edit(tr("Change a cost"), cost=cost or 0.0),
@@ -182,7 +184,7 @@ class ScenarioPanel(QWidget):
         self.more.setCurrentIndex(-1)
 
     def _append(self, text: str, scenario: Scenario) -> bool:
-        named = replace(scenario, name=free_name(scenario.name, self._scenarios))
+        named = apart_from(self._scenarios, scenario)
         return self._set(text, [*self._scenarios, named], len(self._scenarios))
 
     def _add(self) -> None:
