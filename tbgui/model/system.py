@@ -104,6 +104,30 @@ def formula_order(formulas: Mapping[str, Formula]) -> list[str]:
     return list(TopologicalSorter(graph).static_order())
 
 
+def starting_formulas(model: Model) -> dict[str, Formula]:
+    """The starting values that are formulas, and the definitions that they rest on.
+
+    In these, a compartment's name means its starting value.
+    """
+    starts = {name: part.initial for name, part in model.compartments.items()}
+    return with_definitions(
+        {name: start for name, start in starts.items() if isinstance(start, Formula)}, model.formulas
+    )
+
+
+def with_definitions(
+    formulas: Mapping[str, Formula], definitions: Mapping[str, Formula]
+) -> dict[str, Formula]:
+    """`formulas`, and those of `definitions` that they rest on."""
+    found, waiting = dict(formulas), list(formulas.values())
+    while waiting:
+        for name in waiting.pop().names:
+            if name in definitions and name not in found:
+                found[name] = definitions[name]
+                waiting.append(found[name])
+    return found
+
+
 def _lower(model: Model, switching: bool) -> System:
     tape = SwitchingTape() if switching else Tape()
     time = tape.time if isinstance(tape, SwitchingTape) else tape.input(Stage.TIME)
@@ -126,11 +150,12 @@ def _lower(model: Model, switching: bool) -> System:
             for name, parameter in model.parameters.items()
         }
     )
-    initial = []
-    for name, compartment in model.compartments.items():
-        if not isinstance(compartment.initial, Formula):
-            constants[name] = tape.input(Stage.CONSTANT)
-        initial.append(constants[name] if name in constants else lower(unchanged, compartment.initial))
+    at_start, behind = dict(unchanged), starting_formulas(model)
+    for name in model.compartments:
+        if name not in behind:
+            at_start[name] = constants[name] = tape.input(Stage.CONSTANT)
+    for name in formula_order(behind):
+        at_start[name] = lower(at_start, behind[name])
 
     changes: dict[str, list[Change]] = defaultdict(list)
     for change in model.changes:
@@ -171,7 +196,7 @@ def _lower(model: Model, switching: bool) -> System:
         segment=tape.segment if isinstance(tape, SwitchingTape) else time,
         states=tuple(states.values()),
         constants=constants,
-        initial=tuple(initial),
+        initial=tuple(at_start[name] for name in model.compartments),
         names=names,
         flows=flows,
         derivatives=tuple(net.values()),

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from graphlib import CycleError
 from itertools import islice, pairwise
@@ -17,7 +17,7 @@ from tbgui.model.formula import Formula, Scalar, is_name
 from tbgui.model.intervention_checks import check_interventions
 from tbgui.model.parts import Span
 from tbgui.model.records import MAX_NOTICES, notice_at
-from tbgui.model.system import formula_order, starting_values
+from tbgui.model.system import formula_order, starting_formulas, starting_values
 from tbgui.model.tree import Name
 from tbgui.numerals import format_number, format_time
 from tbgui.problems import Key, Notice, raise_any, shorten, suggest
@@ -187,29 +187,39 @@ def _routes(model: Model) -> Iterator[Notice]:
 def _circles(model: Model) -> Iterator[Notice]:
     try:
         formula_order(model.formulas)
+        formula_order(starting_formulas(model))
     except CycleError as error:
         names = error.args[1][::-1]
         flows = [flow.name for flow in model.flows]
         key: Key = ("define" if names[0] in model.define else "outputs", names[0])
         key = ("flows", flows.index(names[0])) if names[0] in flows else key
+        key = next((("compartments", name, "initial") for name in names if name in model.compartments), key)
         message = tr(
             "These formulas depend on each other in a circle: {names}.", names=shorten(" → ".join(names))
         )
         yield notice_at(key, "circular", message, tr("Write one of them without the others."))
 
 
-def _formulas(model: Model) -> Iterator[Notice]:
-    names = all_names(model)
-    fixed = dict.fromkeys(model.parameters)
+def _with_their_formulas(model: Model, names: Iterable[str]) -> dict[str, None]:
+    """`names`, and the definitions that rest on nothing else."""
+    found = dict.fromkeys(names)
     with suppress(CycleError):
         for name in formula_order(model.formulas):
-            if all(used in fixed for used in model.formulas[name].names):
-                fixed[name] = None
+            if all(used in found for used in model.formulas[name].names):
+                found[name] = None
+    return found
+
+
+def _formulas(model: Model) -> Iterator[Notice]:
+    names = all_names(model)
+    fixed = _with_their_formulas(model, model.parameters)
+    at_start = _with_their_formulas(model, [*model.parameters, *model.compartments])
     uses: list[tuple[Key, Scalar | None, Collection[str]]] = [
         (("natural_death",), model.natural_death, names)
     ]
     uses += [
-        (("compartments", name, "initial"), part.initial, fixed) for name, part in model.compartments.items()
+        (("compartments", name, "initial"), part.initial, at_start)
+        for name, part in model.compartments.items()
     ]
     for name, parameter in model.parameters.items():
         uses += [(("parameters", name), scalar, fixed) for point in parameter.points for scalar in point]

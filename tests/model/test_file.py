@@ -62,7 +62,7 @@ def test_every_error_comes_at_once_with_its_line_and_a_hint():
         ('"1/year"', '"proportion"', "out-of-range"),
         ("initial = 990", "initial = -1", "out-of-range"),
         ("initial = 990", 'initial = "1 - beta"', "out-of-range"),
-        ("initial = 990", 'initial = "I"', "not-a-parameter"),
+        ("initial = 990", 'initial = "t"', "not-a-parameter"),
         ('"beta * I / N"', '"force"', "circular"),
         ("[define]", '[define]\nS = "1"', "duplicate-name"),
         ("[define]", '[define]\n"a b" = "1"', "bad-name"),
@@ -112,3 +112,11 @@ def test_sizes_are_accepted_at_the_limit_and_refused_past_it(most, build):
     assert most in (len(model.compartments), len(model.parameters), len(model.flows))
     (notice,) = faults("format = 1\n" + build(most + 1))
     assert f"the limit is {most:,}" in notice.message
+
+
+def test_starting_values_that_rest_on_each_other_in_a_circle_are_refused(make_model):
+    with pytest.raises(Problem) as raised:
+        make_model(
+            {"S": '{ initial = "9 - I" }', "I": '{ initial = "half" }'}, [], tail='[define]\nhalf = "S/2"'
+        )
+    assert raised.value.code == "circular" and raised.value.notices[0].key[0] == "compartments"

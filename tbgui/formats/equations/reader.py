@@ -224,7 +224,9 @@ class _Reader:
         carried = {name: name + "'" for name in rates}
         definitions |= {carried[name]: tree for name, tree in rates.items()}
         hidden = definitions.pop(POPULATION, None) if POPULATION in starts else None
-        starts = at_start(starts, definitions, self.clock, taken)
+        found = at_start(starts, rates, definitions, self.clock, taken)
+        starts, values = found.trees, values | {name: Number(value) for name, value in found.held.items()}
+        self.notes += found.notes
         definitions |= {POPULATION: hidden} if hidden else {}
         rates = {name: definitions.pop(carried[name]) for name in rates}
         used = {

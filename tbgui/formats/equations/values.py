@@ -1,7 +1,8 @@
 """Values in typed equations: numbers as people write them, and starting values."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
 from tbgui.formats.equations.reading import at_line
@@ -46,46 +47,86 @@ def read_quantity(
     return value
 
 
+@dataclass(frozen=True)
+class Starts:
+    """`held` has the new parameters: starting values that a rate or a definition needs throughout a run."""
+
+    trees: dict[str, Tree]
+    held: dict[str, float]
+    notes: list[Notice]
+
+
 def at_start(
-    starts: Mapping[str, Tree], definitions: dict[str, Tree], clock: str, taken: set[str]
-) -> dict[str, Tree]:
-    """Starting values as formulas of parameters alone.
+    starts: Mapping[str, Tree],
+    compartments: Collection[str],
+    definitions: dict[str, Tree],
+    clock: str,
+    taken: set[str],
+) -> Starts:
+    """Starting values as formulas of parameters and of the starting values of `compartments`.
 
     In `starts`, a compartment, the time or a definition means its value at the start. Anywhere, `S(0)`
     does. What that takes is added to `definitions` under new names, so that no formula grows.
     """
     trees = {**definitions, **starts}
+    used = {
+        name: [node.name for node in walk(tree) if isinstance(node, Name)] for name, tree in trees.items()
+    }
+    graph = {name: [other.removesuffix("(0)") for other in others] for name, others in used.items()}
+    order = _in_order(graph)
 
-    def used(tree: Tree) -> list[str]:
-        return [node.name for node in walk(tree) if isinstance(node, Name)]
+    def with_all_behind(names: set[str]) -> set[str]:
+        for name in reversed(order):
+            names.update(graph.get(name, ()) if name in names else ())
+        return names
 
-    graph = {name: [other.removesuffix("(0)") for other in used(tree)] for name, tree in trees.items()}
+    lasting = with_all_behind(
+        {other[:-3] for name in definitions for other in used[name] if other.endswith("(0)")}
+    )
+    wanted = with_all_behind({other for name in starts for other in graph[name]}) | lasting
+    # What each name is at the start: as a constant, and as another starting value may say it.
+    constant: dict[str, Tree] = {clock: Number(0.0)}
+    early, marked = dict(constant), dict[str, Tree]()
+    found = Starts(dict(starts), {}, [])
+    for name in order:
+        value = constant.get(name, Name(name))
+        if name in definitions:
+            definitions[name] = substitute(trees[name], marked)
+        if name in starts or (name in trees and name in wanted):
+            value = substitute(trees[name], constant if name in lasting else early)
+            if name not in starts and value == definitions[name]:
+                value = Name(name)
+            elif name in compartments and name in lasting and isinstance(value, Number):
+                helper = fresh_name(f"{name}_0", taken)
+                found.held[helper], value = value.value, Name(helper)
+                found.notes.append(_held(name, helper))
+            elif isinstance(value, Apply) and name in (lasting if name in compartments else wanted):
+                helper = fresh_name(f"{name}_0", taken)
+                definitions[helper], value = value, Name(helper)
+            found.trees.update({name: value} if name in starts else {})
+        constant[name] = constant[f"{name}(0)"] = marked[f"{name}(0)"] = value
+        early[name] = early[f"{name}(0)"] = Name(name) if name in compartments else value
+    return found
+
+
+def _in_order(graph: Mapping[str, list[str]]) -> list[str]:
     try:
-        order = list(TopologicalSorter(graph).static_order())
+        return list(TopologicalSorter(graph).static_order())
     except CycleError as error:
         names = shorten(" → ".join(error.args[1][::-1]))
         message = tr("These formulas depend on each other in a circle: {names}.", names=names)
         raise Problem(Notice("circular", message, tr("Write one of them without the others."))) from None
-    wanted = {other for tree in starts.values() for other in used(tree)}
-    wanted |= {other[:-3] for tree in trees.values() for other in used(tree) if other.endswith("(0)")}
-    for name in reversed(order):
-        wanted.update(graph.get(name, ()) if name in wanted else ())
-    early: dict[str, Tree] = {clock: Number(0.0)}
-    marked: dict[str, Tree] = {}
-    result = {}
-    for name in order:
-        if name not in trees:
-            marked[f"{name}(0)"] = early[f"{name}(0)"] = early.get(name, Name(name))
-            continue
-        if name in definitions:
-            definitions[name] = substitute(trees[name], marked)
-        if name not in starts and name not in wanted:
-            continue
-        value = result[name] = substitute(trees[name], early)
-        if name not in starts and value == definitions[name]:
-            value = Name(name)
-        elif name in wanted and isinstance(value, Apply):
-            helper = fresh_name(f"{name}_0", taken)
-            definitions[helper], value = value, Name(helper)
-        marked[f"{name}(0)"] = early[f"{name}(0)"] = early[name] = value
-    return {name: result[name] for name in starts}
+
+
+def _held(name: str, parameter: str) -> Notice:
+    message = tr(
+        "Other formulas use the starting value of {name}, so it is now the parameter {parameter}.",
+        name=name,
+        parameter=parameter,
+    )
+    hint = tr(
+        "Set {parameter} to change it everywhere. Setting {name} leaves them as they are.",
+        name=name,
+        parameter=parameter,
+    )
+    return Notice("start-as-parameter", message, hint)

@@ -23,10 +23,10 @@ from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.model.definition import FORMAT, Model
 from tbgui.model.file import model_from_plain
-from tbgui.model.formula import Scalar
+from tbgui.model.formula import Formula, Scalar
 from tbgui.model.parts import Compartment, Event, Flow, Parameter
 from tbgui.model.renaming import fresh_name
-from tbgui.model.system import formula_order
+from tbgui.model.system import formula_order, with_definitions
 from tbgui.model.tree import Apply, Number, Tree
 from tbgui.model.validation import check_sizes, validate
 from tbgui.problems import Notice, Problem, Warn, raise_any, shorten
@@ -128,7 +128,12 @@ class _Builder:
         events = read_events(source, parts)
         self._answer_rates()
         self._check_values(events)
-        parts.starts = at_start(parts.starts, parts.definitions, parts.clock, parts.taken)
+        states = parts.starts.keys() & {*map(parts.names.get, parts.species), *parts.rates}
+        found = at_start(parts.starts, states, parts.definitions, parts.clock, parts.taken)
+        parts.starts = found.trees
+        parts.values |= found.held
+        for note in found.notes:
+            warn(note)
         self.define = {name: checked(tree) for name, tree in parts.definitions.items()}
         self.fixed, timed = dict(parts.values), {}
         for name in formula_order(self.define):
@@ -181,6 +186,7 @@ class _Builder:
                 del parts.starts[name]
         # A model needs a compartment, even where rules say everything.
         starts = parts.starts or {fresh_name("unused", parts.taken): ZERO}
+        first = self._first_values(starts)
         flows = tuple(self._flows())
         events = [
             Event(
@@ -194,7 +200,9 @@ class _Builder:
             format=FORMAT,
             name=self.source.getName() or self.source.getId(),
             time_unit=_time_unit(self.source, self.warn),
-            compartments={name: self._compartment(name, start, origin) for name, start in starts.items()},
+            compartments={
+                name: self._compartment(name, start, first[name], origin) for name, start in starts.items()
+            },
             parameters=parameters,
             define=self.define,
             flows=flows,
@@ -202,6 +210,14 @@ class _Builder:
             events=tuple(event for event in events if event.assign),
         )
         return validate(with_rates(validate(model), parts.rates)[0]) if parts.rates else validate(model)
+
+    def _first_values(self, starts: dict[str, Tree]) -> dict[str, float]:
+        """The constants and the starting values, which may rest on each other."""
+        values, formulas = dict(self.fixed), {name: Formula.of(tree) for name, tree in starts.items()}
+        formulas = with_definitions(formulas, self.define)
+        for name in formula_order(formulas):
+            values[name] = evaluate(formulas[name].tree, values)
+        return values
 
     def _steps(self, name: str) -> tuple[tuple[Scalar, Scalar], ...]:
         """The steps of a parameter that events set to constants, and nothing else changes."""
@@ -220,13 +236,13 @@ class _Builder:
             {jump.time: (_scalar(_date(jump)), _scalar(jump.assign[name])) for jump in jumps}.values()
         )
 
-    def _compartment(self, name: str, start: Tree, origin: str) -> Compartment:
+    def _compartment(self, name: str, start: Tree, value: float, origin: str) -> Compartment:
         species, is_ruled = self.species.get(name), name in self.parts.rates
         if species is None:
             counted = is_ruled and not self.species
         else:
             counted = is_ruled or not (species.getConstant() or species.getBoundaryCondition())
-        if not math.isfinite(value := evaluate(start, self.fixed)):
+        if not math.isfinite(value):
             raise no_value(name)
         signed = species is None or value < 0
         return Compartment(

@@ -151,6 +151,9 @@ class _Writer:
                 own, moving[name] = fresh_name(f"{name}_value", self.taken), system.names[name]
             self._parameter(own, parameter.value, parameter.label)
             self.trees[system.constants[name]] = Name(own)
+        # In an initial assignment, a species stands for its starting value.
+        starts = (name for name in self.model.compartments if name in system.constants)
+        self.trees |= {system.constants[name]: Name(name) for name in starts}
         formulas = [node for node in system.initial if node not in system.constants.values()]
         self._write_out([*moving.values(), *formulas, *(date for date, _ in system.events)])
         for name, node in moving.items():

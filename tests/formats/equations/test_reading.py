@@ -192,6 +192,26 @@ def test_starting_values_may_refer_to_each_other():
     assert slopes(model)["I"] == pytest.approx(3.6)
 
 
+@pytest.mark.parametrize("suffix", [".txt", ".toml", ".xml", ".tbproj", ".bare.xml"])
+def test_a_starting_value_follows_a_later_change_of_the_one_it_refers_to(tmp_path, cli, suffix):
+    typed, path = tmp_path / "typed.txt", tmp_path / f"model{suffix}"
+    typed.write_text("S' = -kS; I' = kS; R' = 0\nk = 1; half = S/2; S(0) = 100 - I(0); I(0) = 4; R(0) = half")
+    assert cli("convert", typed, path).status == 0
+    if "bare" in suffix:
+        path.write_text(re.sub("(?s)<annotation>.*</annotation>", "", path.read_text()))
+    assert cli("run", path, "--set", "I=20", "--csv", "-").out.splitlines()[1] == "0,80,20,40"
+    if "bare" not in suffix:  # the SBML itself has each formula written out, down to the numbers
+        assert cli("run", path, "--set", "S=10", "--csv", "-").out.splitlines()[1] == "0,10,4,5"
+    assert api.simulate_many(api.load(path), {"I": [10, 30]}, end=1)["R"][:, 0].tolist() == [45, 35]
+
+
+def test_a_starting_value_that_a_rate_uses_becomes_a_parameter_and_says_so():
+    reading = read_equations("S' = -S(0); I' = 0\nS(0) = 100 - I(0); I(0) = 4")
+    (note,) = (notice for notice in reading.warnings if notice.code == "start-as-parameter")
+    assert "I_0" in note.hint
+    assert api.simulate(reading.model, {"I_0": 50}, end=0.5)["S"] == pytest.approx([50, 25])
+
+
 @pytest.mark.parametrize(
     ("text", "infections", "odd"),
     [
