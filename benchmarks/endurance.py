@@ -1,23 +1,30 @@
-"""Random actions and random kills. `python -m benchmarks.endurance [--actions 5000] [--kills 200] [--seed 1]`
+"""Random actions, leaks and random kills.
 
-By default it does a small part of each, to end within about a minute.
+`python -m benchmarks.endurance [--actions 5000] [--tours 6] [--kills 200] [--seed 1]`
+
+By default it does a small part of each. A count of 0 leaves that part out.
 """
 
 import argparse
-import ctypes
-import gc
 import json
 import logging
-import multiprocessing
 import subprocess
 import sys
 import tempfile
-import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 from benchmarks.harness import Row, print_table
-from benchmarks.window import ROOT, megabytes, use_scratch_home
+from benchmarks.window import ROOT, use_scratch_home
+
+PARTS = 5
+# Closing a window must free all of these. Models and formulas are left out, since the library keeps its own.
+_WORK = tuple(
+    f"tbgui.{name}" for name in ("gui.", "render.chart", "project.project", "exhibits.", "simulation.run.")
+)
 
 
 def _kills(count: int) -> Row:
@@ -32,36 +39,10 @@ def _kills(count: int) -> Row:
     return Row(work, "every file whole", beside, target, True)
 
 
-def _held() -> float:
-    """Megabytes in use. glibc keeps what each thread has freed until it is asked, which looks like a leak."""
-    megabytes()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
-    return megabytes()
-
-
-def _leaks(sizes: list[float]) -> Row:
-    """Late imports and caches raise memory by steps and then stop. A leak goes on to the end."""
-    from tbgui.gui.document import Document
-    from tbgui.gui.window import Window
-
-    gc.collect()
-    kept = sum(type(each) in (Window, Document) for each in gc.get_objects())
-    growth = min(later - earlier for earlier, later in pairwise(sizes[-3:]))
-    return Row(
-        "Memory with every window closed",
-        f"{growth:+.0f} MB, the lesser rise of the last two fifths; {kept} windows or documents kept",
-        "after each fifth: " + ", ".join(f"{size:.0f}" for size in sizes) + " MB",
-        "under 15 MB; none kept",
-        growth < 15 and not kept,
-    )
-
-
-def _actions(count: int, seed: int) -> list[Row]:
-    from PySide6.QtWidgets import QApplication
-
+@contextmanager
+def _users() -> Iterator[Callable]:
+    """Gives a function that opens a window, and whose `User` hears of every unexpected error."""
     from tbgui.gui import app, faults
-    from tests.gui.monkey import Monkey
     from tests.gui.user import User
 
     logged = []
@@ -70,54 +51,105 @@ def _actions(count: int, seed: int) -> list[Row]:
     faults.LOG.addHandler(handler)
     sys.excepthook = lambda kind, error, trace: faults.unexpected(error)
 
-    def open_user():
-        user = User(app.open_window(), logged)
+    def open_user(project=None):
+        user = User(app.open_window(project), logged)
         user.wait()
         return user
 
-    sizes = []
-    with tempfile.TemporaryDirectory() as folder:
-        monkey = Monkey(open_user, Path(folder), seed)
-        try:
-            for part in range(5):
-                monkey.run(count // 5)
-                monkey.user.leave()
-                sizes.append(_held())
-                if part < 4:
-                    monkey.open()
-        finally:
-            sys.excepthook = sys.__excepthook__
-    counts = monkey.counts
-    del monkey
-    leaks = _leaks(sizes)
-    pools = ("kernel", "typesetter")  # of a fixed size, and meant to stay
-    threads = [thread for thread in threading.enumerate()[1:] if not thread.name.startswith(pools)]
-    left = [*QApplication.allWidgets(), *threads, *multiprocessing.active_children()]
+    try:
+        yield open_user
+    finally:
+        sys.excepthook = sys.__excepthook__
+        faults.LOG.removeHandler(handler)
+    assert not logged, "\n".join(logged)
+
+
+def _series(counts, name: str) -> str:
+    return ", ".join(f"{getattr(each, name):,.0f}" for each in counts)
+
+
+def _rise(counts, name: str) -> float:
+    """The median step. A late import raises a count once, and a leak every time."""
+    return median(getattr(later, name) - getattr(earlier, name) for earlier, later in pairwise(counts))
+
+
+def _actions(count: int, seed: int) -> list[Row]:
+    from tests.gui.leaks import census
+    from tests.gui.monkey import Monkey, planned_project
+
+    counts = []
+    with tempfile.TemporaryDirectory() as folder, _users() as open_user:
+        monkey = Monkey(open_user, Path(folder), seed, starts=[None, planned_project()])
+        for part in range(PARTS):
+            if part:
+                monkey.open()
+            monkey.run(count // PARTS)
+            monkey.leave()
+            counts.append(census())
+            print(f"{monkey.counts['actions']:,} actions", file=sys.stderr)
+    done, first, last = monkey.counts, counts[0], counts[-1]
+    checks = ", ".join(f"{name} {number}" for name, number in sorted(monkey.checks.items()))
     beside = (
-        f"{counts['checks']} plots checked against a fresh solve; {counts['cancelled during jobs']} cancels "
-        f"and {counts['closed during jobs']} closes during jobs"
+        f"pages checked against one made afresh: {checks}; {done['cancelled during jobs']} cancels "
+        f"and {done['closed during jobs']} closes during jobs"
     )
+    left = {name: getattr(last, name) for name in ("threads", "processes")}
+    left |= {"Qt objects": last.qt_objects - first.qt_objects, "files": last.files - first.files}
+    left |= {kind: more for kind, more in (last.kinds - first.kinds).items() if kind.startswith(_WORK)}
+    left |= {kind: last.kinds[kind] for kind in ("tbgui.gui.window.Window", "tbgui.gui.document.Document")}
+    left = {name: number for name, number in left.items() if number > 0}
     return [
-        Row(f"{counts['actions']:,} random actions", "no error, no stale plot", beside, "none", True),
+        Row(f"{done['actions']:,} random actions", "no error, no stale result", beside, "none", True),
         Row(
-            "Widgets, threads and processes left",
-            str(len(left)),
-            repr(left[:3]) * bool(left),
+            "Qt objects, threads, processes, files and results left by closed windows",
+            str(left or "none"),
+            f"by fifths: {_series(counts, 'qt_objects')} Qt objects; {_series(counts, 'megabytes')} MB",
             "none",
             not left,
         ),
-        leaks,
     ]
 
 
-def rows(actions: int = 250, kills: int = 20, seed: int = 1) -> list[Row]:
+def _tours(count: int) -> list[Row]:
+    """Random actions keep reaching new code, which takes memory. The same tour again must take no more."""
+    from tests.gui.leaks import census, tour
+    from tests.gui.monkey import planned_project
+
+    counts = []
+    with _users() as open_user:
+        user = open_user(planned_project())
+        for number in range(count + 1):
+            tour(user, 1.01 + number / 100)
+            counts.append(census())
+        user.leave()
+    counts = counts[1:]  # the first tour builds the pages
+    limits = {
+        "qt_objects": ("Qt objects", 0),
+        "objects": ("Python objects", 100),
+        "megabytes": ("Megabytes allocated", 0.5),
+        "files": ("Open files", 0),
+        "threads": ("Threads", 0),
+    }
+    return [
+        Row(
+            f"{title} gained by each tour of every tab, in one window",
+            f"{_rise(counts, name):+.3g}",
+            f"after each: {_series(counts, name)}",
+            f"at most {most}",
+            _rise(counts, name) <= most,
+        )
+        for name, (title, most) in limits.items()
+    ]
+
+
+def rows(actions: int = 100, tours: int = 0, kills: int = 20, seed: int = 1) -> list[Row]:
     use_scratch_home()
     killed = [_kills(kills)] if kills and sys.platform == "linux" else []
-    return [*killed, *(_actions(actions, seed) if actions else [])]
+    return [*killed, *(_actions(actions, seed) if actions else []), *(_tours(max(tours, 2)) if tours else [])]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    for option in ("actions", "kills", "seed"):
+    for option in ("actions", "tours", "kills", "seed"):
         parser.add_argument(f"--{option}", type=int, default=argparse.SUPPRESS)
     print_table(rows(**vars(parser.parse_args())))

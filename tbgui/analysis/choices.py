@@ -1,11 +1,12 @@
-"""What the analysis is drawn over, with defaults that follow from a model's flows and not from its values."""
+"""What the analysis is drawn over, with defaults that follow from a model's flows and not from its values.
+
+Every project holds these choices, so the analysis itself is imported on first use.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tbgui.analysis.field import Field
-from tbgui.analysis.sensitivity import acting_parameters
 from tbgui.model.definition import Model
 
 PREVALENCE = "prevalence"
@@ -13,6 +14,8 @@ PREVALENCE = "prevalence"
 
 def heights(model: Model) -> list[str]:
     """What a bifurcation diagram can show: prevalence, "" for all who are infected, or a compartment."""
+    from tbgui.analysis.field import Field
+
     layout = Field.of(model).layout
     left_out = set(layout.system.states) - set(layout.states)
     node = layout.system.outputs.get(PREVALENCE)
@@ -37,6 +40,9 @@ class Choices:
 
     def suited_to(self, model: Model) -> "Choices":
         """With every default filled in. A name stays empty only if the model has too few."""
+        from tbgui.analysis.field import Field
+        from tbgui.analysis.sensitivity import acting_parameters
+
         layout = Field.of(model).layout
         output = model.outputs.get(PREVALENCE)
         infected = [layout.names[index] for index in np.flatnonzero(layout.infected & layout.counted)]

@@ -37,9 +37,9 @@ from tbgui.uncertainty.bands import Bands
 from tbgui.uncertainty.outcomes import Study
 from tbgui.uncertainty.prcc import Prcc, sample
 from tbgui.uncertainty.quantities import Quantity, parse_quantity
-from tbgui.uncertainty.settings import Sampler
+from tbgui.uncertainty.settings import Range, Sampler
 from tbgui.uncertainty.sobol import Sobol
-from tbgui.uncertainty.sweeps import Range, Sweep
+from tbgui.uncertainty.sweeps import Sweep
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

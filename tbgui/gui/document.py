@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.problems import Notice, Problem
-from tbgui.project.project import Project
+from tbgui.project.project import Project, identity
 
 UNDO_STEPS = 200
 
@@ -137,6 +137,13 @@ class Document(QObject):
     def mark_kept(self, model: Model) -> None:
         """The model is now in a file of its own, so closing would not lose it."""
         self._note_stock(model)
+        self.saved.emit()
+
+    def mark_unkept(self, model: Model) -> None:
+        """The model's own file is gone, so the project may hold its only copy."""
+        self._stock = [known for known in self._stock if identity(known) != identity(model)]
+        if self.path is None and not all(map(self._is_blank, (self.project, *self.project.shelf))):
+            self._saved = None
         self.saved.emit()
 
     def _note_stock(self, model: Model) -> None:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tbgui.analysis.choices import Choices
 from tbgui.calibration.data import PlaceData
 from tbgui.calibration.result import Fit
 from tbgui.calibration.settings import FitSettings
@@ -21,7 +22,7 @@ from tbgui.project.editing.unfinished import Unfinished
 from tbgui.simulation.run import Run
 from tbgui.simulation.stochastic.settings import StochasticSettings
 from tbgui.teaching.work import Work
-from tbgui.uncertainty.settings import UncertaintySettings
+from tbgui.uncertainty.settings import Range, UncertaintySettings
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,10 @@ class Project:
     lesson: Work | None = None
     # The work on other models, which comes back when one of them is picked again.
     shelf: tuple["Project", ...] = ()
+    analysis: Choices = field(default_factory=Choices)
+    sweep: tuple[Range, ...] = ()
+    # The model as it was last typed in each of the editor's forms, with the comments that `base` cannot hold.
+    texts: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def unedited(self) -> Model:

@@ -21,6 +21,15 @@ class Varied:
 
 
 @dataclass(frozen=True)
+class Range:
+    """What a sweep covers. An end that is not given is that of the slider."""
+
+    name: str
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
 class UncertaintySettings:
     varied: dict[str, Varied] = field(default_factory=dict)  # by parameter or compartment
     sampler: Sampler = "latin"

@@ -13,21 +13,14 @@ from tbgui.progress import SILENT, Progress
 from tbgui.uncertainty.outcomes import Evaluator, Study
 from tbgui.uncertainty.quantities import Quantity
 from tbgui.uncertainty.sampling import Draws, Inputs, present_value, usual_range
+from tbgui.uncertainty.settings import Range
 
 _STEPS = {1: 201, 2: 41}
 
 
-@dataclass(frozen=True)
-class Range:
-    """An end that is not given is that of the slider."""
-
-    name: str
-    low: float | None = None
-    high: float | None = None
-
-    def ends(self, model: Model) -> tuple[float, float]:
-        low, high = usual_range(model, self.name)
-        return low if self.low is None else self.low, high if self.high is None else self.high
+def range_ends(model: Model, chosen: Range) -> tuple[float, float]:
+    low, high = usual_range(model, chosen.name)
+    return low if chosen.low is None else chosen.low, high if chosen.high is None else chosen.high
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,7 +62,7 @@ def sweep(model: Model, quantity: Quantity, ranges: Sequence[Range], progress: P
 
 
 def _checked(model: Model, chosen: Range) -> tuple[float, float]:
-    low, high = chosen.ends(model)
+    low, high = range_ends(model, chosen)
     raise_any(
         filter(None, (units.check_value(chosen.name, end, model.unit(chosen.name)) for end in (low, high)))
     )

@@ -1,8 +1,10 @@
 """A user who acts at random. It finds controls by walking the widgets, so it covers any page."""
 
+import itertools
 import random
 import time
 from collections import Counter, deque
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,12 +28,20 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from tbgui.calibration.fitting import fit
+from tbgui.calibration.settings import FitSettings
 from tbgui.exhibits.chart import Line
 from tbgui.exhibits.run_charts import DETAIL, run_charts
+from tbgui.formats.data_file import example_data
 from tbgui.gui.shell.dialogs import Dialogs
 from tbgui.gui.widgets.exhibit_view import ExhibitView
+from tbgui.model.library import builtin
 from tbgui.paths import resource_path
+from tbgui.project.planning import with_plan, with_ready_made
+from tbgui.project.project import Project
+from tbgui.project.uncertainty import with_sampling
 from tbgui.simulation.run import simulate
+from tests.gui.staleness import fresh_results, results_of
 from tests.gui.user import flush, wait_until
 
 TEXTS = [
@@ -75,6 +85,20 @@ CONTROLS = (
 )  # fmt: skip
 
 
+def planned_project():
+    """Data, a fit and options, which chance would seldom reach. Its few draws stand in for a posterior."""
+    plain = Project(builtin("national"), data=example_data().choose(), fit_settings=FitSettings(draws=0))
+    result = fit(plain.model, plain.data, plain.fit_settings)
+    spread = np.random.default_rng(1).uniform(0.97, 1.0, (len(result.estimates), 40))
+    draws = {
+        name: result.model.parameters[name].value * factors
+        for name, factors in zip(result.estimates, spread, strict=True)
+        if name in result.model.parameters
+    }
+    project = with_sampling(plain.with_fit(replace(result, draws=draws)), draws=64)
+    return with_plan(with_ready_made(project), draws=40)
+
+
 class RandomAnswers(Dialogs):
     """Saves only into `folder`, and opens only what is there or comes with the program."""
 
@@ -116,22 +140,31 @@ class RandomAnswers(Dialogs):
 
 
 class Monkey:
-    """`open_user` gives a `User` in front of a new window, whenever the monkey has closed the last."""
+    """`open_user` gives a `User` in front of a new window, whenever the monkey has closed the last.
 
-    def __init__(self, open_user, folder: Path, seed: int, patience: float = 0.3):
+    Each window opens on one of the projects in `starts`, where None is the program's own first screen.
+    """
+
+    def __init__(self, open_user, folder: Path, seed: int, patience: float = 0.3, starts=(None,)):
         self.random, self.folder, self.patience, self._open_user = (
             random.Random(seed),
             folder,
             patience,
             open_user,
         )
-        self.counts, self.trail = Counter(), deque(maxlen=25)
+        self.counts, self.checks, self.trail = Counter(), Counter(), deque(maxlen=25)
+        self._starts = itertools.cycle(starts)
         self.open()
 
     def open(self):
-        self.user = self._open_user()
+        self.user = self._open_user(next(self._starts))
+        self._checked = None
         self.window = self.user.window
         self.window.dialogs = RandomAnswers(self)
+
+    def leave(self):
+        self.user.leave()
+        self.user = self.window = self._checked = None
 
     def run(self, actions):
         # A menu that a control opens by itself would wait for ever.
@@ -149,12 +182,13 @@ class Monkey:
 
     def act(self):
         acts = {self.use_a_control: 55, self._use_the_page: 20, self._use_a_menu: 12, self._drag: 6}
-        acts |= {self._turn_the_page: 4, self._resize: 1, self._cancel: 1.5, self._close: 0.5}
+        acts |= {self._turn_the_page: 6, self._resize: 1, self._cancel: 1.5, self._close: 0.5}
         self.random.choices(list(acts), list(acts.values()))[0]()
         self.counts["actions"] += 1
         flush()
         if self.random.random() < 0.6:
-            end = time.monotonic() + self.patience
+            # Now and then it waits for slow work too, whose results would else never be seen.
+            end = time.monotonic() + self.patience * self.random.choice([1] * 5 + [20])
             wait_until(lambda: self.window.jobs.is_quiet or time.monotonic() > end)
         assert not self.user.logged, "\n".join(self.user.logged)
         if not self.window.jobs.active():
@@ -163,9 +197,17 @@ class Monkey:
     def check_nothing_is_stale(self):
         page, project = self.window.page, self.window.document.project
         assert page.is_current
-        if page.name != "simulate" or page.failure:
+        if page.failure:  # greyed, beside the reason
             return
-        self.counts["checks"] += 1
+        shown = results_of(page)
+        if shown and not (self._checked and self._checked[0] is project and self._checked[1] == shown):
+            self._checked = project, shown
+            self.checks[page.name] += 1
+            assert not (stale := shown - fresh_results(page)), f"stale on {page.name}: {sorted(stale)}"
+            if page.name == "simulate":
+                self._check_against_a_solve(page, project)
+
+    def _check_against_a_solve(self, page, project):
         assert page.drawn is page.solved and page.solved.model == project.model
         if page.controls.form == "charts" and len(page.solved.times) < 1000:
             shown = {view.exhibit.name: view.view.chart for view in page.charts.views}
@@ -286,5 +328,5 @@ class Monkey:
         busy = bool(self.window.jobs.active())
         if self.window.close():
             self.counts["closed during jobs"] += busy
-            self.user.leave()
+            self.leave()
             self.open()

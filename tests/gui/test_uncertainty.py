@@ -6,7 +6,7 @@ import pytest
 
 from tbgui.exhibits.chart import Band, Line
 from tbgui.model.distributions import Distribution
-from tbgui.project.archive import project_to_bytes
+from tbgui.project.archive import project_from_bytes, project_to_bytes
 from tbgui.project.project import Project
 from tbgui.project.uncertainty import with_typed
 from tests.gui.user import wait_until
@@ -107,6 +107,11 @@ def test_a_sweep_needs_no_distributions(open_user, decay):
     assert line.y == pytest.approx(1000 * np.exp(-10 * np.linspace(0, 0.5, 201)), rel=1e-5)
     user.pick("Vertical", "X")
     assert tab.findings.study.results[0] == pytest.approx(np.linspace(0, 3000, 41))
+    user.window.document.open(project_from_bytes(project_to_bytes(user.project)))
+    assert [(each.name, each.high) for each in user.page("uncertainty").show_tab("sweep").ranges] == [
+        ("k", 0.5),
+        ("X", None),
+    ]
 
 
 def test_bands_are_drawn_during_a_drag_and_not_only_when_it_rests(open_user, decay):

@@ -24,8 +24,9 @@ from tbgui.uncertainty.outcomes import Study
 from tbgui.uncertainty.prcc import prcc
 from tbgui.uncertainty.quantities import Quantity
 from tbgui.uncertainty.sampling import Inputs
+from tbgui.uncertainty.settings import Range
 from tbgui.uncertainty.sobol import sobol
-from tbgui.uncertainty.sweeps import Range, sweep, swings
+from tbgui.uncertainty.sweeps import sweep, swings
 
 
 @dataclass(frozen=True, eq=False)

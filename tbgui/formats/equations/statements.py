@@ -17,6 +17,7 @@ from tbgui.problems import Notice, Problem, raise_any, shorten
 MAX_CHARACTERS = 5_000_000
 MAX_STATEMENTS = 20_000
 DETAIL = "#:"
+COMMENT = re.compile(r"#|(?<![0-9\\])(?<![0-9]\s)%")
 
 _NAME = r"[^\W\d]\w*"
 _OF_TIME = r"(?: ?\( ?t ?\))?"
@@ -97,7 +98,7 @@ def _joined(lines: list[str]) -> Iterator[tuple[int, str]]:
     held: list[str] = []
     first = depth = 0
     for number, line in enumerate(lines, 1):
-        line = re.split(r"#|(?<![0-9\\])(?<![0-9]\s)%", line, maxsplit=1)[0]
+        line = COMMENT.split(line, maxsplit=1)[0]
         for part in re.split(r"\\\\(?:\[[0-9.]+\w\w\])?", line) if line else ():
             if not (part := " ".join(plain(part, number).split())) or _LEAD_IN.fullmatch(part):
                 continue

@@ -24,8 +24,6 @@ from tbgui.project.project import Project
 
 class AnalysePage(Page):
     def build(self) -> QWidget:
-        self.choices = Choices()
-        self._flows = self.project.model.flows
         self.r0 = label(role="heading", wrap=False)
         self._time = NumberField(tr("Time of the analysis"), self._choose_time, time=True, optional=True)
         self._dating = panel(
@@ -48,6 +46,10 @@ class AnalysePage(Page):
         return self.tabs[self._book.currentIndex()]
 
     @property
+    def choices(self) -> Choices:
+        return self.project.analysis
+
+    @property
     def time(self) -> float:
         return self.project.model.span.start if self.choices.time is None else self.choices.time
 
@@ -56,13 +58,11 @@ class AnalysePage(Page):
         return self.tab
 
     def choose(self, choices: Choices) -> None:
-        self.choices = choices
-        self.refresh(self.project)
+        if choices != self.choices:
+            self.document.edit(tr("Change the analysis"), replace(self.project, analysis=choices))
 
     def refresh(self, project: Project) -> None:
         model = project.model
-        if model.flows != self._flows:
-            self._flows, self.choices = model.flows, Choices()
         self._dating.setVisible(Field.of(model).layout.dated)
         self._time.set_value(self.time)
         self.run("r0", partial(reproduction, model, self.time), self._show_r0)

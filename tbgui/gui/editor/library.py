@@ -10,12 +10,14 @@ from tbgui.gui.shell import catalogue
 from tbgui.gui.shell.dialogs import FileKind, file_name
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
-from tbgui.model.file import model_to_text, read_model
+from tbgui.model.file import read_model
 from tbgui.paths import user_path
 from tbgui.problems import Notice, Problem
 from tbgui.project.editing import ownership
+from tbgui.project.editing.comments import comments_of, with_comments
+from tbgui.project.editing.edits import text_for
 from tbgui.project.editing.revising import Revision, revised
-from tbgui.project.project import identity
+from tbgui.project.project import Project, identity
 from tbgui.project.sources import open_source
 
 if TYPE_CHECKING:
@@ -93,7 +95,7 @@ class Library:
                 message = tr("The folder of your models cannot be made ({reason}).", reason=error.strerror)
                 hint = tr("Export the model to another place.")
                 raise Problem(Notice("unwritable", message, hint, str(path.parent))) from error
-            files.write_file(path, model_to_text(project.base).encode())
+            files.write_file(path, _commented(project, files.read_text(path) if kept else "").encode())
             if project.base != page.project.base:
                 page.document.edit(tr("Save to my models"), project)
             page.document.mark_kept(page.project.base)
@@ -101,6 +103,31 @@ class Library:
             shell.messages.inform(
                 tr("“{name}” is now in the list of models, as {path}.", name=model.title, path=path)
             )
+
+    def delete(self) -> None:
+        """Deletes a file from the user's folder. The open project keeps its copy of the model."""
+        shell, own = self._shell, catalogue.own_files()[0]
+        if not own:
+            shell.messages.inform(tr("You have no models of your own yet. “Save to my models” makes one."))
+            return
+        chosen = shell.dialogs.choose([model.title for model in own.values()], self._page.delete_button)
+        if chosen is None:
+            return
+        path, model = list(own.items())[chosen]
+        question = tr("Delete “{name}” from your models?", name=model.title)
+        detail = tr("The file {path} is deleted for good. Projects that use the model keep it.", path=path)
+        if shell.dialogs.ask(question, detail, [tr("Delete")]) != 0:
+            return
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            message = tr("The file cannot be deleted ({reason}).", reason=error.strerror)
+            hint = tr("Close any program that has it open, and try again.")
+            shell.show_problem(Problem(Notice("unwritable", message, hint, str(path))))
+            return
+        self._page.document.mark_unkept(model)
+        shell.header.list_models()
+        shell.messages.inform(tr("“{name}” was deleted from your models.", name=model.title))
 
     def _ask(self, source: str | Model, name: str, notes: tuple[Notice, ...] = ()) -> str:
         """Gives the text that was left in the dialog, if it was cancelled."""
@@ -115,12 +142,22 @@ class Library:
             lost = self._page.document.reload_model(model)
         else:
             own = ownership.copy_of(model) if ownership.is_builtin(model) else model
-            self._begin(replace(own, name=ownership.free_title(title, self.titles())))
+            pasted = dialog.box.toPlainText() if isinstance(source, str) else ""
+            self._begin(replace(own, name=ownership.free_title(title, self.titles())), pasted)
         self._shell.messages.warn([*lost, *dialog.warnings])
         return ""
 
-    def _begin(self, model: Model) -> None:
-        self._page.document.apply(tr("Start a model"), lambda project: project.switched_to(model))
+    def _begin(self, model: Model, pasted: str = "") -> None:
+        texts = {"equations": pasted} if comments_of(pasted, "equations") else {}
+        self._page.document.apply(
+            tr("Start a model"), lambda project: replace(project.switched_to(model), texts=texts)
+        )
+
+
+def _commented(project: Project, replaced: str) -> str:
+    """The model's file, with the comments that were typed in the editor and those of the file it replaces."""
+    text = text_for(project, project.base, "file")
+    return with_comments(text, replaced, "file", stock=comments_of(text, "file"))
 
 
 def _place_for(model: Model) -> tuple[Path, Model | None]:

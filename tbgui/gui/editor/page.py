@@ -19,6 +19,7 @@ from tbgui.gui.editor.preview import Preview
 from tbgui.gui.editor.table_pane import TablePane
 from tbgui.gui.editor.text_pane import TextPane
 from tbgui.gui.page import Page
+from tbgui.gui.widgets.flow import FlowLayout
 from tbgui.gui.widgets.text import button, column, label, literal, panel, row, set_look
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
@@ -52,10 +53,11 @@ class ModelPage(Page):
             (tr("Copy a model…"), library.start_copy),
             (tr("Start from blank"), library.start_blank),
             (tr("Save to my models"), library.save),
+            (tr("Delete one of my models…"), library.delete),
             (tr("Export the model…"), self.shell.exports.model),
         ]
         buttons = [button(text, act, primary=not index) for index, (text, act) in enumerate(self._commands)]
-        self.copy_button = buttons[2]
+        self.copy_button, self.delete_button = buttons[2], buttons[5]
         self._actions = [QAction(literal(text), self) for text, _ in self._commands]
         for action, each in zip(self._actions, buttons, strict=True):
             action.triggered.connect(each.click)
@@ -78,7 +80,7 @@ class ModelPage(Page):
         splitter.addWidget(panel(editor))
         splitter.addWidget(self.preview)
         splitter.setSizes([5800, 4200])
-        layout = column(row(*buttons[:4], 1, *buttons[4:]), splitter, spacing=6)
+        layout = column(panel(FlowLayout(*buttons)), splitter, spacing=6)
         layout.setStretchFactor(splitter, 1)
         return panel(layout)
 

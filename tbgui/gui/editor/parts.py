@@ -51,13 +51,10 @@ TABLES = {
 TEXTS: dict[TextForm, tuple[str, str]] = {
     "equations": (
         mark("As equations"),
-        mark("Terms that cancel become flows. Your own comments and layout are not kept with the model."),
+        mark("Terms that cancel become flows. Your comments are kept in the project."),
     ),
     "file": (
         mark("As a file"),
-        mark(
-            "This is the whole model, with its presets and interventions. Your own comments and layout are "
-            "not kept with it."
-        ),
+        mark("This is the whole model, with its presets and interventions. Your comments are kept with it."),
     ),
 }

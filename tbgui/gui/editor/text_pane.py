@@ -12,7 +12,7 @@ from tbgui.gui.editor.notices import NoticeList
 from tbgui.gui.widgets.text import column, label
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
-from tbgui.project.editing.edits import Outcome, model_as_text, typed
+from tbgui.project.editing.edits import Outcome, text_for, typed
 from tbgui.project.editing.unfinished import TextForm
 from tbgui.project.project import Project
 
@@ -52,9 +52,15 @@ class TextPane(QWidget):
         self._start, unfinished = None, project.unfinished
         mine = unfinished is not None and unfinished.form == self.form
         self.box.setReadOnly(unfinished is not None and not mine)
-        if seen and seen.base is project.base and seen.unfinished == unfinished:
+        if (
+            seen
+            and seen.base is project.base
+            and (seen.unfinished, seen.texts) == (unfinished, project.texts)
+        ):
             return
-        self._read = unfinished.text if unfinished and mine else model_as_text(self._page.model, self.form)
+        self._read = (
+            unfinished.text if unfinished and mine else text_for(project, self._page.model, self.form)
+        )
         scrolled = self.box.verticalScrollBar().value()
         self.box.setPlainText(self._read)
         self._read = self.box.toPlainText()

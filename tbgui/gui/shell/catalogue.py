@@ -27,16 +27,21 @@ def distinct(model: Model, path: Path) -> Model:
     return replace(model, id="", name=name, family="")
 
 
-def own_models() -> tuple[list[Model], list[Notice]]:
+def own_files() -> tuple[dict[Path, Model], list[Notice]]:
     """The models in the user's folder, and what is wrong with the files that are not among them."""
-    models, notices = [], []
+    models, notices = {}, []
     with suppress(OSError):
         for path in sorted(user_path("models").glob("*.toml")):
             try:
-                models.append(_read(path, path.stat().st_mtime_ns, path.stat().st_size))
+                models[path] = _read(path, path.stat().st_mtime_ns, path.stat().st_size)
             except Problem as problem:
                 notices.append(problem.notices[0])
     return models, notices
+
+
+def own_models() -> tuple[list[Model], list[Notice]]:
+    models, notices = own_files()
+    return list(models.values()), notices
 
 
 def all_models(project: Project, own: Iterable[Model] = ()) -> list[Model]:

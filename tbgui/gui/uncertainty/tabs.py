@@ -18,7 +18,8 @@ from tbgui.gui.widgets.text import button, column, label, panel, row
 from tbgui.i18n import tr
 from tbgui.project.project import Project
 from tbgui.project.uncertainty import is_uncertain
-from tbgui.uncertainty.sweeps import Range
+from tbgui.uncertainty.settings import Range
+from tbgui.uncertainty.sweeps import range_ends
 
 if TYPE_CHECKING:
     from tbgui.gui.uncertainty.page import UncertaintyPage
@@ -142,8 +143,7 @@ class SweepTab(StudyTab):
     needs_draws = False
 
     def __init__(self, page: "UncertaintyPage") -> None:
-        self.ranges: list[Range] = []
-        self._of = "", ""
+        self.ranges: tuple[Range, ...] = ()  # the project's, or else the default
         super().__init__(page, report.sweep_part)
 
     def controls(self) -> Sequence[QWidget]:
@@ -163,19 +163,13 @@ class SweepTab(StudyTab):
         ]
 
     def rests_on(self, project: Project) -> object:
-        return project.uncertainty.output, tuple(self.ranges)
+        return project.uncertainty.output, self.ranges
 
     def refresh(self, project: Project) -> None:
         model = project.model
         names = [*model.parameters, *model.compartments]
-        # A range that suited one model may be a million times too wide for the next.
-        if (
-            not self.ranges
-            or (model.id, model.name) != self._of
-            or any(each.name not in names for each in self.ranges)
-        ):
-            self._of = model.id, model.name
-            self.ranges = [Range(Choices().suited_to(model).branch or names[0])]
+        known = tuple(each for each in project.sweep[: len(self._rows)] if each.name in names)
+        self.ranges = known or (Range(Choices().suited_to(model).branch or names[0]),)
         for index, (choice, *fields) in enumerate(self._rows):
             chosen = self.ranges[index] if index < len(self.ranges) else None
             offered = [
@@ -183,19 +177,21 @@ class SweepTab(StudyTab):
             ]
             choice.set_options([("", tr("Nothing: one value only"))] * index + offered)
             choice.set_value(chosen.name if chosen else "")
-            for field, end in zip(fields, chosen.ends(model) if chosen else (None, None), strict=True):
+            for field, end in zip(fields, range_ends(model, chosen) if chosen else (None, None), strict=True):
                 field.unit, field.time_unit = model.unit(chosen.name) if chosen else "", model.time_unit
                 field.setEnabled(chosen is not None)
                 field.set_value(end)
-        self.part = partial(report.sweep_part, ranges=tuple(self.ranges))
+        self.part = partial(report.sweep_part, ranges=self.ranges)
         super().refresh(project)
 
     def _choose(self, index: int, name: str) -> None:
         others = [each for each in self.ranges[index + 1 :] if each.name != name]
-        self.ranges = [*self.ranges[:index], *([Range(name)] if name else []), *others]
-        self.refresh(self.page.project)
+        self._keep((*self.ranges[:index], *([Range(name)] if name else []), *others))
 
     def _limit(self, index: int, end: str, value: float | None) -> None:
         chosen = self.ranges[index]
-        self.ranges[index] = replace(chosen, low=value) if end == "low" else replace(chosen, high=value)
-        self.refresh(self.page.project)
+        chosen = replace(chosen, low=value) if end == "low" else replace(chosen, high=value)
+        self._keep((*self.ranges[:index], chosen, *self.ranges[index + 1 :]))
+
+    def _keep(self, ranges: tuple[Range, ...]) -> None:
+        self.page.document.edit(tr("Change the sweep"), replace(self.page.project, sweep=ranges))

@@ -16,6 +16,7 @@ from tbgui.model.toml_text import locate
 from tbgui.numerals import local_style
 from tbgui.problems import Notice, Problem, raise_any
 from tbgui.project.editing.cells import row_keys, with_entries
+from tbgui.project.editing.comments import comments_of, with_comments
 from tbgui.project.editing.revising import Revision, revised
 from tbgui.project.editing.rows import with_new_row, without_row
 from tbgui.project.editing.unfinished import Entry, TextForm, Unfinished
@@ -35,14 +36,27 @@ def model_as_text(model: Model, form: TextForm) -> str:
     return equations_text(model) if form == "equations" else model_to_text(model)
 
 
+def text_for(project: Project, model: Model, form: TextForm) -> str:
+    """The text as the user left it, or else, if the model has changed since, a new one with its comments."""
+    if (last := project.texts.get(form)) is None:
+        return model_as_text(model, form)
+    with suppress(Problem):
+        if _read(form, last)[0] == model:
+            return last
+    written = model_as_text(model, form)
+    return with_comments(written, last, form, stock=comments_of(written, form))
+
+
 def typed(project: Project, model: Model, form: TextForm, text: str) -> Outcome:
     """With `text` as the whole model. A name that takes the place of one other counts as a renaming."""
     try:
         new, remarks = _read(form, text)
+        read = replace(project, unfinished=None, texts=project.texts | {form: text})
         if new == model:
-            return Outcome(replace(project, unfinished=None) if project.unfinished else project)
+            unaltered = not project.unfinished and text.split() == text_for(project, model, form).split()
+            return Outcome(project if unaltered else read)
         new = new if new.name else replace(new, name=model.name)
-        changed, lost = revised(replace(project, unfinished=None), Revision(new, _renamings(model, new)))
+        changed, lost = revised(read, Revision(new, _renamings(model, new)))
     except Problem as problem:
         placed = form == "equations" or any(notice.line for notice in problem.notices)
         faults = problem.notices if placed else locate(problem.notices, text, "")

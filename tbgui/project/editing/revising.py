@@ -78,6 +78,7 @@ def _renamed(project: Project, names: Mapping[str, str]) -> Project:
     uncertainty, plan = project.uncertainty, project.plan
     studied, at, time = uncertainty.output.partition("@")
     scenarios = tuple(replace(scenario, changes=moved(scenario.changes)) for scenario in plan.scenarios)
+    chosen: dict[str, Any] = {key: names[old] for key, old in vars(project.analysis).items() if old in names}
     return replace(
         project,
         base=renamed(project.base, names),
@@ -90,6 +91,8 @@ def _renamed(project: Project, names: Mapping[str, str]) -> Project:
         fit=project.fit and _renamed_fit(project.fit, names),
         before_fit=project.before_fit and _renamed(project.before_fit, names),
         plan=replace(plan, scenarios=scenarios),
+        analysis=replace(project.analysis, **chosen),
+        sweep=tuple(replace(each, name=names.get(each.name, each.name)) for each in project.sweep),
     )
 
 

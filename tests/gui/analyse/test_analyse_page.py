@@ -3,6 +3,7 @@ import pytest
 from tbgui import api
 from tbgui.exhibits.document import Headlines, leaves
 from tbgui.model.changes import parse_change
+from tbgui.project.archive import project_from_bytes, project_to_bytes
 from tbgui.project.project import Project
 
 
@@ -57,3 +58,14 @@ def test_every_tab_shows_its_results_and_obeys_its_controls(user, tmp_path):
     assert "(k)" in page.tab.blocks[0].y.label
     user.click("Export PDF", tmp_path / "a.pdf")
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_what_is_chosen_is_saved_with_the_project_and_can_be_undone(open_user):
+    model = api.load("ethiopia")
+    user = open_user(Project(model).with_changes([parse_change("beta*=0.5@10", model)]))
+    user.window.show_page("analyse").show_tab("structure")
+    user.type("Time of the analysis", "20")
+    assert user.window.page.r0.text().startswith("R₀ = 1.1.")
+    assert project_from_bytes(project_to_bytes(user.project)).analysis.time == 20
+    user.menu("Undo")
+    assert user.window.page.r0.text().startswith("R₀ = 2.21.")

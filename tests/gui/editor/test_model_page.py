@@ -9,6 +9,7 @@ from tbgui.formats.sbml.reader import model_from_sbml
 from tbgui.gui import pages
 from tbgui.gui.shell.catalogue import own_models
 from tbgui.model.library import builtin
+from tbgui.paths import user_path
 from tbgui.project.archive import open_project
 from tbgui.project.editing.ownership import blank_model
 from tbgui.project.project import Project
@@ -266,3 +267,16 @@ def test_a_users_model_goes_through_every_analysis_and_report(open_user, make, t
         user.page(name)
         user.click("Export PDF", tmp_path / f"{name}.pdf")
         assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_one_of_my_models_keeps_its_comments_and_can_be_deleted(user):
+    page = user.page("model")
+    user.click("Start from blank")
+    page.show_part("file").box.appendPlainText("# A note")
+    user.click("Save to my models")
+    (path,) = user_path("models").glob("*.toml")
+    assert "# A note" in path.read_text()
+    user.click("Delete one of my models…", "My model", None)
+    assert path.exists()
+    user.click("Delete one of my models…", "My model", "Delete")
+    assert not path.exists() and user.project.base.name == "My model" and user.window.document.is_modified

@@ -1,0 +1,99 @@
+"""Counts what the program holds, apart from its caches, so that a leak stands out."""
+
+import ctypes
+import functools
+import gc
+import multiprocessing
+import sys
+import threading
+from collections import Counter
+from dataclasses import dataclass
+
+import psutil
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QPixmapCache
+from PySide6.QtWidgets import QApplication, QTabBar
+
+from tbgui.gui.pages import PAGES
+from tests.gui.user import flush
+
+POOLS = ("Dummy", "kernel", "typesetter")  # threads of a fixed number, which are meant to stay
+
+
+class _Heap(ctypes.Structure):
+    """glibc's `struct mallinfo2`."""
+
+    _names = "arena ordblks smblks hblks hblkhd usmblks fsmblks uordblks fordblks keepcost"
+    _fields_ = [(name, ctypes.c_size_t) for name in _names.split()]
+
+
+@dataclass(frozen=True)
+class Census:
+    kinds: Counter  # of Python's objects, by class
+    qt_objects: int
+    threads: int
+    processes: int
+    files: int
+    megabytes: float
+
+    @property
+    def objects(self):
+        return self.kinds.total()
+
+
+def _megabytes():
+    """Allocated and not yet freed. The resident size also holds libraries, and what was freed but kept."""
+    if sys.platform == "linux" and (ask := getattr(ctypes.CDLL(None), "mallinfo2", None)):
+        ask.restype = _Heap
+        heap = ask()
+        return (heap.uordblks + heap.hblkhd) / 1e6
+    return psutil.Process().memory_info().rss / 1e6
+
+
+def census():
+    """Every cache of bounded size is emptied first. One with no bound could be a leak, and so is counted."""
+    for each in gc.get_objects():
+        if type(each) is functools._lru_cache_wrapper and each.cache_info().maxsize is not None:
+            each.cache_clear()
+    QPixmapCache.clear()
+    for _ in range(2):
+        flush()
+        gc.collect()
+    kinds = Counter(f"{type(each).__module__}.{type(each).__name__}" for each in gc.get_objects())
+    roots, me = [QApplication.instance(), *QApplication.topLevelWidgets()], psutil.Process()
+    return Census(
+        kinds,
+        sum(1 + _descendants(root) for root in roots) - 1,
+        sum(not thread.name.startswith(POOLS) for thread in threading.enumerate()) - 1,
+        len(multiprocessing.active_children()),
+        me.num_handles() if sys.platform == "win32" else me.num_fds(),
+        _megabytes(),
+    )
+
+
+def _descendants(root):
+    return len(root.findChildren(QObject))
+
+
+def visit_tabs(user, look=lambda: None, within=None, outer=()):
+    """Turns to every tab of the page in view, and to every tab within those."""
+    page = within or user.window.page
+    bars = [bar for bar in page.findChildren(QTabBar) if bar.isVisible() and bar not in outer]
+    if not bars:
+        look()
+    for bar in bars:
+        for index in filter(bar.isTabVisible, range(bar.count())):
+            bar.setCurrentIndex(index)
+            user.wait(600)
+            visit_tabs(user, look, page, (*outer, *bars))
+
+
+def tour(user, factor):
+    """The same work each time, on new numbers: an edit, every tab of every page, and Undo."""
+    name, part = next(iter(user.project.model.parameters.items()))
+    user.window.document.apply("", lambda project: project.with_values({name: part.value * factor}))
+    for entry in PAGES:
+        user.page(entry.name)
+        visit_tabs(user)
+    user.window.document.undo()
+    user.page(PAGES[0].name)
