@@ -24,6 +24,7 @@ TARGETS = {
 }
 # No fast-math: the kernel relies on NaN, and on every lane being rounded in the same way.
 FLAGS = ["-std=gnu11", "-fPIC", "-fvisibility=hidden", "-fno-math-errno", "-ffp-contract=on"]
+FLAGS += ["-fno-jump-tables"]  # the interpreter's tests are foreseen better than an indirect jump
 FLAGS += ["-Wall", "-Wextra", "-Werror", "-Wno-psabi"]
 
 

@@ -67,24 +67,27 @@ class Assembler:
             return table[node]
 
         def products(addends: list[tuple[int, int]]) -> list[int]:
+            singles: list[int] = []
             pairs: dict[int, list[int]] = {1: [], -1: []}
             while addends:
                 node, sign = addends.pop()
                 operator = tape.operators[node] if node in folded else ""
                 if operator in SUMS:
                     addends += signed_arguments(tape, node, sign)
+                elif operator == "*":
+                    pairs[sign] += map(register, tape.arguments[node])
+                elif node != tape.zero and sign > 0:
+                    singles.append(register(node))
                 elif node != tape.zero:
-                    pairs[sign] += map(
-                        register, tape.arguments[node] if operator == "*" else (node, tape.one)
-                    )
-            return [len(pairs[1]) // 2, len(pairs[-1]) // 2, *pairs[1], *pairs[-1]]
+                    pairs[sign] += register(node), register(tape.one)
+            return [len(singles), len(pairs[1]) // 2, len(pairs[-1]) // 2, *singles, *pairs[1], *pairs[-1]]
 
         def instruction(node: int) -> list[int]:
             operator = tape.operators[node]
             if operator in SUMS:
                 return [OPERATIONS["sum"], register(node), *products(signed_arguments(tape, node, 1))]
             if operator == "input":
-                return [OPERATIONS["sum"], scope[node], 1, 0, register(node), register(tape.one)]
+                return [OPERATIONS["sum"], scope[node], 1, 0, 0, register(node)]
             if operator == "number":
                 self.numbers.append(tape.numbers[node])
                 return [OPERATIONS[operator], register(node), len(self.numbers) - 1]

@@ -21,12 +21,14 @@ static int routine_is_valid(const struct program *program, enum routine routine)
         int32_t operation = code[at];
         if (operation == OP_END) return 1;
         int is_sum = operation == OP_SUM || operation == OP_RESULT;
-        int64_t first = at + (is_sum ? 4 : 2);
+        int64_t first = at + (is_sum ? 5 : 2);
         if (!within(operation, OP_IF + 1) || first > program->code_length) return 0;
-        if (is_sum && !(within(code[at + 2], 1 << 28) && within(code[at + 3], 1 << 28))) return 0;
+        for (int count = 2; is_sum && count < 5; count++)
+            if (!within(code[at + count], 1 << 28)) return 0;
         if (!within(code[at + 1], operation == OP_RESULT ? result_count(program, routine) : program->registers)) return 0;
 
-        int64_t operands = is_sum ? 2 * (code[at + 2] + code[at + 3]) : 1 + (operation >= OP_MULTIPLY) + (operation == OP_IF);
+        int64_t operands = is_sum ? code[at + 2] + 2 * (code[at + 3] + code[at + 4])
+                                  : 1 + (operation >= OP_MULTIPLY) + (operation == OP_IF);
         if (first + operands > program->code_length) return 0;
         for (at = first; at < first + operands; at++)
             if (!within(code[at], operation == OP_NUMBER ? program->number_count : program->registers)) return 0;

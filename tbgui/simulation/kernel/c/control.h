@@ -9,6 +9,9 @@
 #define STIFF_PATIENCE 4
 /* Stiffness is looked for in one explicit step out of this many. */
 #define STIFFNESS_TEST 4
+/* A block whose lanes use both methods pays for both, so a lane changes only for a clear gain. */
+#define STEPS_WORTH_STIFF 100
+#define USUAL_YEARS 50
 
 /* Fails the lanes where a compartment ended below its floor by more than the step's error could explain. */
 static void fail_negative(struct block *b, const mask *suspects) {
@@ -20,7 +23,16 @@ static void fail_negative(struct block *b, const mask *suspects) {
     fail_where(b, *suspects & negative, FAULT_NEGATIVE);
 }
 
+/* Whether so many explicit steps lie ahead that the stiff method could win back what a change costs. The end
+ * of the run must change nothing, so with no restart in sight it is guessed from the time gone by. */
+INLINE mask worth_stiff(const struct block *b, lanes explicit_step) {
+    const lanes ahead = b->settling ? b->job->run_in - b->elapsed : b->stop - b->start - b->elapsed;
+    const lanes guessed = larger(all(USUAL_YEARS * b->job->year), 4 * b->elapsed);
+    return smaller(ahead, guessed) > STEPS_WORTH_STIFF * explicit_step;
+}
+
 INLINE void consider_stiff(struct block *b, mask due, mask held_back) {
+    held_back &= worth_stiff(b, b->step);
     lanes evidence = choose(held_back, b->evidence + STIFFNESS_TEST, larger(b->evidence - 1, all(0)));
     b->evidence = choose(due, evidence, b->evidence);
     mask changing = due & (b->evidence >= b->patience);

@@ -1,21 +1,24 @@
-/* One step of Dormand and Prince's explicit pair of orders 5 and 4, with its continuous extension. */
+/* One step of Tsitouras's explicit pair of orders 5 and 4, with its continuous extension. */
 #pragma once
 #include "block.h"
 
-static const double DP_TIMES[7] = {0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1};
-static const double DP_STAGES[7][6] = {
+static const double PAIR_TIMES[7] = {0, 0.161, 0.327, 0.9, 0.9800255409045097, 1, 1};
+static const double PAIR_STAGES[7][6] = {
     {0},
-    {1. / 5},
-    {3. / 40, 9. / 40},
-    {44. / 45, -56. / 15, 32. / 9},
-    {19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
-    {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
-    {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84},
+    {0.161},
+    {-0.008480655492356989, 0.335480655492357},
+    {2.8971530571054935, -6.359448489975075, 4.3622954328695815},
+    {5.325864828439257, -11.748883564062828, 7.4955393428898365, -0.09249506636175525},
+    {5.86145544294642, -12.92096931784711, 8.159367898576159, -0.071584973281401, -0.028269050394068383},
+    {0.09646076681806523, 0.01, 0.4798896504144996, 1.379008574103742, -3.290069515436081, 2.324710524099774},
 };
-static const double DP_ERROR[7] = {71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40};
-static const double DP_DENSE[7] = {
-    -12715105075. / 11282082432, 0, 87487479700. / 32700410799, -10690763975. / 1880347072,
-    701980252875. / 199316789632, -1453857185. / 822651844, 69997945. / 29380423,
+static const double PAIR_ERROR[7] = {
+    -0.00178001105222577714, -0.0008164344596567469, 0.007880878010261995, -0.1447110071732629,
+    0.5823571654525552, -0.45808210592918697, 1. / 66,
+};
+/* Of the fourth power of the share of the step. The curve's ends and their slopes fix the other powers. */
+static const double PAIR_DENSE[7] = {
+    -1.0530884977290216, 0.1017, 2.490627285651253, -16.548102889244902, 47.37952196281928, -34.87065786149661, 2.5,
 };
 
 INLINE void explicit_slopes(struct block *b, lanes *slopes) {
@@ -38,23 +41,24 @@ INLINE void explicit_try(struct block *b, struct verdict *verdict) {
     const lanes h = b->step;
 
     UNROLLED for (int stage = 1; stage < 6; stage++) {
-        for (int64_t i = 0; i < states; i++) trial[i] = row[i].y + h * weighted(DP_STAGES[stage], stage, k + i, rows);
-        set_clock(b, DP_TIMES[stage]);
+        for (int64_t i = 0; i < states; i++) trial[i] = row[i].y + h * weighted(PAIR_STAGES[stage], stage, k + i, rows);
+        set_clock(b, PAIR_TIMES[stage]);
         explicit_slopes(b, k + stage * rows);
     }
     for (int64_t i = 0; i < in_use; i++) {
-        row[i].change = h * weighted(DP_STAGES[6], 6, k + i, rows);
+        row[i].change = h * weighted(PAIR_STAGES[6], 6, k + i, rows);
         if (i < states) trial[i] = row[i].y + row[i].change;
     }
     explicit_slopes(b, k + 6 * rows);
 
     for (int64_t i = 0; i < in_use; i++) {
-        row[i].bend[2] = -h * weighted(DP_DENSE, 7, k + i, rows);
+        const lanes bend = -h * weighted(PAIR_DENSE, 7, k + i, rows);
+        row[i].bend[2] = bend;
         row[i].bend[0] = h * k[i] - row[i].change;
-        row[i].bend[1] = row[i].change - h * k[6 * rows + i] - row[i].bend[0] - row[i].bend[2];
+        row[i].bend[1] = row[i].change - h * k[6 * rows + i] - row[i].bend[0] - bend;
     }
     const lanes slack = atol_slack(b);
-    for (int64_t i = 0; i < in_use; i++) weigh(b, i, h * weighted(DP_ERROR, 7, k + i, rows), slack, verdict);
+    for (int64_t i = 0; i < in_use; i++) weigh(b, i, h * weighted(PAIR_ERROR, 7, k + i, rows), slack, verdict);
 }
 
 /* The lanes whose step was held back by stability, and not by accuracy. The last two stages share a time, so
@@ -65,7 +69,7 @@ INLINE mask explicit_held_back(const struct block *b) {
         const struct row *row = b->row + i;
         const lanes *k = b->stages + i, weight = 1 / (b->job->rtol * magnitude(row->y) + row->atol);
         const lanes slope_gap = weight * (k[6 * b->rows] - k[5 * b->rows]);
-        const lanes state_gap = weight * (row->change - b->step * weighted(DP_STAGES[5], 5, k, b->rows));
+        const lanes state_gap = weight * (row->change - b->step * weighted(PAIR_STAGES[5], 5, k, b->rows));
         slope_gaps += slope_gap * slope_gap;
         state_gaps += state_gap * state_gap;
     }

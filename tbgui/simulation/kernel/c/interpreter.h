@@ -14,12 +14,13 @@ __attribute__((noinline, unused))
 static void interpret(const int32_t *code, const double *numbers, lanes *registers, lanes *results) {
     for (;;) {
         /* Most instructions are sums, and a test is quicker than the switch. */
-        while (code[0] == OP_SUM || code[0] == OP_RESULT) {
+        while (__builtin_expect(code[0] == OP_SUM || code[0] == OP_RESULT, 1)) {
             lanes *target = (code[0] == OP_SUM ? registers : results) + code[1];
-            const int32_t *subtracted = code + 4 + 2 * code[2], *end = subtracted + 2 * code[3];
+            const int32_t *products = code + 5 + code[2], *subtracted = products + 2 * code[3], *end = subtracted + 2 * code[4];
             lanes sum = {0};
-            for (code += 4; code != subtracted; code += 2) sum += registers[code[0]] * registers[code[1]];
-            for (; code != end; code += 2) sum -= registers[code[0]] * registers[code[1]];
+            ROLLED for (code += 5; code != products; code++) sum += registers[code[0]];
+            ROLLED for (; code != subtracted; code += 2) sum += registers[code[0]] * registers[code[1]];
+            ROLLED for (; code != end; code += 2) sum -= registers[code[0]] * registers[code[1]];
             *target = sum;
         }
         switch (code[0]) {

@@ -7,9 +7,9 @@
 
 /* An instruction is its operation, the register it writes, then its operands.
  *
- * OP_NUMBER's operand indexes `program.numbers`. OP_SUM has two counts, then that many pairs of registers
- * whose products are added, then that many whose products are subtracted. OP_RESULT is OP_SUM, but
- * writes one of its routine's results in place of a register.
+ * OP_NUMBER's operand indexes `program.numbers`. OP_SUM has three counts, then that many registers that
+ * are added, pairs of registers whose products are added, and pairs whose products are subtracted. OP_RESULT
+ * is OP_SUM, but writes one of its routine's results in place of a register.
  */
 enum operation {
     OP_END, OP_NUMBER, OP_SUM, OP_RESULT,

@@ -5,6 +5,7 @@
 #define INLINE static inline __attribute__((always_inline))
 #define EACH_LANE(lane) for (int lane = 0; lane < LANES; lane++)
 #define UNROLLED _Pragma("GCC unroll 8")
+#define ROLLED _Pragma("GCC unroll 1")
 
 typedef double lanes __attribute__((vector_size(8 * LANES), aligned(64)));
 typedef uint64_t lane_bits __attribute__((vector_size(8 * LANES), aligned(64)));
@@ -25,6 +26,13 @@ INLINE int any(mask which) {
     int64_t found = 0;
     EACH_LANE(lane) found |= which[lane];
     return found != 0;
+}
+
+/* A bit for each lane, the first lane's lowest. */
+INLINE uint64_t as_bits(mask which) {
+    uint64_t bits = 0;
+    _Pragma("GCC unroll 16") EACH_LANE(lane) bits |= which[lane] & (1 << lane);
+    return bits;
 }
 
 /* a^(-1/10) for a >= 0, to within a tenth near 1. The bits of a double are nearly linear in its logarithm,

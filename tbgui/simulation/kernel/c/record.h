@@ -12,15 +12,16 @@ INLINE lanes *scratch(struct block *b) { return b->stages + (STAGES - 1) * b->ro
 /* Copies `count` rows of the scratch to `output`, and moves the lanes that are `due` on to their next times. */
 INLINE void write_out(struct block *b, struct cursor *cursor, mask due, const double *times, double *output,
                       int64_t count, int64_t length) {
-    const lanes *values = scratch(b);
+    const double *values = (const double *)scratch(b);
+    double *next_time = (double *)&cursor->time;
     const int64_t plane = b->job->draws * length;
-    EACH_LANE(lane) {
-        if (!due[lane]) continue;
-        const int64_t at = cursor->index[lane]++;
-        cursor->time[lane] = times[at + 1];
+    output += b->first_draw * length;
+    for (uint64_t left = as_bits(due); left; left &= left - 1) {
+        const int64_t lane = __builtin_ctzll(left), at = cursor->index[lane]++;
+        next_time[lane] = times[at + 1];
         if (at < 0) continue; /* the first edge ends no period */
-        double *cell = output + (b->first_draw + lane) * length + at;
-        for (int64_t j = 0; j < count; j++) cell[j * plane] = values[j][lane];
+        double *cell = output + lane * length + at;
+        ROLLED for (int64_t j = 0; j < count; j++) cell[j * plane] = values[j * LANES + lane];
     }
 }
 

@@ -104,6 +104,9 @@ static void restart(struct block *b) {
     check_parameters(b, &b->start);
     check_parameters(b, &last);
     b->steps_left += 50;
+    const mask leaving = b->stiff & ~worth_stiff(b, b->explicit_step / 4);
+    b->stiff &= ~leaving;
+    b->wanted_step = choose(leaving, smaller(b->wanted_step, b->explicit_step), b->wanted_step);
     b->moving = b->alive;
 }
 
