@@ -3,8 +3,10 @@
 With no screen it uses Qt's offscreen platform, which paints everything but shows nothing.
 """
 
+import atexit
 import gc
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -48,7 +50,8 @@ main([])
 
 
 def use_scratch_home():
-    os.environ["TBGUI_HOME"] = tempfile.mkdtemp(prefix="tbgui-benchmark-")
+    os.environ["TBGUI_HOME"] = home = tempfile.mkdtemp(prefix="tbgui-benchmark-")
+    atexit.register(shutil.rmtree, home, ignore_errors=True)
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from tbgui.calibration.data import DataSet
 from tbgui.model.definition import Model
 from tbgui.problems import Failure, Problem
-from tbgui.project.sources import open_marked, open_source
+from tbgui.project.sources import open_marked, open_source, project_of
 from tbgui.simulation import run as _run
 from tbgui.simulation.run import Run
 from tbgui.simulation.runs import Runs
@@ -113,10 +113,10 @@ def vary(
 
     A fit brings its posterior, and a project file its own distributions, draws and seed too.
     """
-    from tbgui.project import planning, uncertainty
+    from tbgui.project import uncertainty
     from tbgui.uncertainty.methods import study
 
-    project = uncertainty.with_typed(planning.project_of(source).with_span(start, end, step), vary or {})
+    project = uncertainty.with_typed(project_of(source).with_span(start, end, step), vary or {})
     inputs = uncertainty.inputs_of(uncertainty.with_sampling(project, draws, seed, sampler))
     return study(inputs, output, method, project.fit_warnings)
 
@@ -140,7 +140,7 @@ def compare(
     from tbgui.planning.results import results_of
     from tbgui.project import planning
 
-    project = planning.project_of(source).with_span(start, end)
+    project = project_of(source).with_span(start, end)
     project = planning.as_asked(project, scenarios, ready_made, baseline_year, draws, seed)
     comparison = planning.compare_project(project)
     return results_of(comparison, all_warnings(project, comparison))

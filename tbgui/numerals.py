@@ -118,6 +118,11 @@ def format_time(time: float, decimals: int = 3) -> str:
     return _localise(_without_zeros(f"{time:z.{decimals}f}") if not 0 < abs(time) < 1 else f"{time:.3g}")
 
 
+def format_year(year: float) -> str:
+    """2030 needs no word to show that it is a year, and 3 does."""
+    return format_time(year) if year > 1000 else tr("year {year}", year=format_time(year))
+
+
 def _without_zeros(text: str) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tbgui.i18n import tr
 
@@ -27,6 +27,10 @@ class Notice:
     def __str__(self) -> str:
         text = f"{self.message} {self.hint}".strip()
         return tr("{place}: {text}", place=self.place, text=text) if self.place else text
+
+    def within(self, place: str) -> "Notice":
+        """The same notice, with a wider place such as its file before its own."""
+        return replace(self, place=", ".join(filter(None, (place, self.place))))
 
 
 Warn = Callable[[Notice], None]

@@ -18,12 +18,13 @@ from tbgui.cli.output import (
     pdf_of,
     progress_line,
     warn_all,
+    warn_caveats,
 )
 from tbgui.cli.plain_text import block_text
 from tbgui.cli.source import add_source, blaming, open_project
 from tbgui.exhibits.analysis_report import analysis_report, chosen_bifurcation, sensitivity_part
 from tbgui.exhibits.bifurcation import bifurcation_sentences
-from tbgui.exhibits.caveats import FOR_READERS, project_caveats
+from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.document import Bullets, Callout, Paragraph
 from tbgui.exhibits.equilibria import method_notes, summary_blocks
 from tbgui.i18n import tr
@@ -62,7 +63,7 @@ def run(arguments: argparse.Namespace) -> None:
     caveats = project_caveats(project)
     if arguments.json or arguments.pdf:
         warn_all(dict.fromkeys((*analysis.reasons.values(), *analysis.warnings)))
-        warn_all(notice for notice in caveats if notice.code not in FOR_READERS)
+        warn_caveats(project)
 
     def summary() -> str:
         blocks = [*summary_blocks(analysis), *(sensitivity_part(model, choices) if analysis.r0 else ())]

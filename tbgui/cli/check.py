@@ -14,11 +14,11 @@ from tbgui.cli.output import (
     paper,
     pdf_of,
     progress_line,
-    warn_all,
+    warn_caveats,
 )
 from tbgui.cli.plain_text import block_text
 from tbgui.cli.source import add_source, blaming, open_project
-from tbgui.exhibits.caveats import FOR_READERS, project_caveats
+from tbgui.exhibits.caveats import project_caveats
 from tbgui.exhibits.check_report import check_project, report_of
 from tbgui.exhibits.claims import claim_blocks, claims_table, no_claims, original_of, tally, wants_a_fit
 from tbgui.exhibits.document import Callout, Equations, Paragraph, leaves
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
     with progress_line() as progress:
         found = check_project(project, radius, progress)
     if arguments.json or arguments.pdf:
-        warn_all(each for each in project_caveats(project) if each.code not in FOR_READERS)
+        warn_caveats(project)
     deliver(
         (STANDARD_OUTPUT if arguments.json else None, lambda: json_bytes(_json(project, found))),
         (arguments.pdf, lambda: pdf_of(report_of(project, found, radius, paper(arguments)))),

@@ -2,12 +2,12 @@
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 
 from tbgui.cli.output import (
     STANDARD_OUTPUT,
     add_json,
     add_pdf,
+    check_project_name,
     deliver,
     json_bytes,
     paper,
@@ -26,7 +26,7 @@ from tbgui.planning.comparison import Comparison
 from tbgui.planning.economics import appraise
 from tbgui.planning.results import results_of
 from tbgui.planning.targets import baseline_year, no_baseline_year
-from tbgui.problems import Notice, Problem
+from tbgui.problems import Notice
 from tbgui.project.archive import project_to_bytes
 from tbgui.project.planning import as_asked, compare_project
 
@@ -53,8 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.save is not None and Path(arguments.save).suffix.lower() != ".tbproj":
-        raise Problem(Notice("unknown-extension", tr("A project's name ends with .tbproj."), place="--save"))
+    check_project_name(arguments.save)
     settings = arguments.ready_made, arguments.baseline_year, arguments.draws, arguments.seed
     project = as_asked(open_project(arguments), arguments.scenario, *settings, warn)
     with progress_line() as progress:

@@ -12,6 +12,7 @@ from tbgui.cli.output import (
     STANDARD_OUTPUT,
     add_json,
     add_pdf,
+    check_project_name,
     deliver,
     json_bytes,
     paper,
@@ -19,6 +20,7 @@ from tbgui.cli.output import (
     progress_line,
     warn_all,
 )
+from tbgui.cli.plain_text import aligned, headline_lines
 from tbgui.cli.source import add_source, blaming, open_project, split_assignment
 from tbgui.exhibits.fit_report import fit_report, fit_title
 from tbgui.exhibits.fit_tables import (
@@ -28,7 +30,6 @@ from tbgui.exhibits.fit_tables import (
     estimate_table,
     fit_headlines,
 )
-from tbgui.exhibits.table import Table
 from tbgui.formats.data_file import read_data_files
 from tbgui.i18n import tr
 from tbgui.model import units
@@ -68,9 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     opened = open_project(arguments)
     project = opened.without_fit()
-    if arguments.save is not None and Path(arguments.save).suffix.lower() != ".tbproj":
-        message = tr("Only a project can hold a fit.")
-        raise Problem(Notice("unknown-extension", message, tr("End the name with .tbproj."), arguments.save))
+    check_project_name(arguments.save)
     settings = _settings(arguments, project)
     data = project.data
     if arguments.data:
@@ -154,20 +153,7 @@ def _plain(project: Project, result: Fit, warnings: tuple[Notice, ...]) -> dict[
 
 
 def _summary(project: Project, result: Fit) -> bytes:
-    lines = [fit_title(result)]
-    lines += [
-        tr("{label}: {value}", label=item.label, value=f"{item.value} ({item.detail})")
-        for item in fit_headlines(result).items
-    ]
+    lines = [fit_title(result), *headline_lines(fit_headlines(result))]
     for table in (estimate_table(result), agreement_table(result), back_test_table(result)):
-        lines += ["", table.title, *_aligned(table)] if table else []
+        lines += ["", table.title, *aligned(table, str.ljust)] if table else []
     return "\n".join([*lines, "", *assumption_sentences(project), ""]).encode()
-
-
-def _aligned(table: Table) -> list[str]:
-    rows = [[column.heading for column in table.columns]]
-    rows += [
-        [table.text(row, column) for column in range(len(table.columns))] for row in range(len(table.rows))
-    ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -14,10 +14,12 @@ from typing import Any
 import numpy as np
 
 from tbgui import files
+from tbgui.exhibits.caveats import FOR_READERS, project_caveats
 from tbgui.exhibits.document import Paper, Report
 from tbgui.i18n import tr
 from tbgui.problems import Failure, Notice, Problem
 from tbgui.progress import SILENT, Progress
+from tbgui.project.project import Project
 
 STANDARD_OUTPUT = "-"
 
@@ -32,6 +34,10 @@ def warn_all(notices: Iterable[Notice]) -> None:
         warn(notice)
 
 
+def warn_caveats(project: Project) -> None:
+    warn_all(notice for notice in project_caveats(project) if notice.code not in FOR_READERS)
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help=tr("print the results as JSON"))
 
@@ -39,6 +45,12 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 def add_pdf(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--pdf", metavar="F", help=tr("write a PDF report"))
     parser.add_argument("--paper", choices=["a4", "letter"], type=str.lower, help=tr("the PDF's paper size"))
+
+
+def check_project_name(save: str | None) -> None:
+    """Asked first, so that a wrong `--save` does not cost a long computation."""
+    if save is not None and Path(save).suffix.lower() != ".tbproj":
+        raise Problem(Notice("unknown-extension", tr("A project's name ends with .tbproj."), place="--save"))
 
 
 def paper(arguments: argparse.Namespace) -> Paper:

@@ -3,7 +3,7 @@
 import argparse
 
 from tbgui.analysis.reproduction import reproduction
-from tbgui.cli.output import add_pdf, deliver, paper, pdf_of, progress_line, warn_all, xlsx_of
+from tbgui.cli.output import add_pdf, deliver, paper, pdf_of, progress_line, warn_all, warn_caveats, xlsx_of
 from tbgui.cli.source import add_source, open_project
 from tbgui.exhibits.caveats import FOR_READERS, project_caveats
 from tbgui.exhibits.csv_file import csv_bytes
@@ -34,12 +34,8 @@ def run(arguments: argparse.Namespace) -> None:
             project.model, detail=DETAIL if arguments.pdf or arguments.xlsx else 0, progress=progress
         )
     caveats = project_caveats(project)
-    warn_all(
-        [
-            *solved.warnings,
-            *(notice for notice in caveats if notice.code not in FOR_READERS),
-        ]
-    )
+    warn_all(solved.warnings)
+    warn_caveats(project)
     if arguments.yearly and not has_years(solved):
         warn_all([Notice("no-whole-year", tr("The run holds no whole year."), tr("Choose a later end."))])
 

@@ -1,7 +1,7 @@
 """SOURCE and the options that every command takes with it."""
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,7 @@ from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.model.changes import parse_change
 from tbgui.model.definition import Model
-from tbgui.problems import Notice, Problem, raise_any, shorten
+from tbgui.problems import Notice, Problem, Warn, raise_any, shorten
 from tbgui.project.project import Project
 from tbgui.project.sources import open_marked, open_source
 
@@ -59,7 +59,7 @@ def split_assignment(text: str, model: Model) -> tuple[str, str]:
     return model.settable(name.strip()), rest
 
 
-def open_project(arguments: argparse.Namespace, tell: Callable[[Notice], None] = warn) -> Project:
+def open_project(arguments: argparse.Namespace, tell: Warn = warn) -> Project:
     """The source with the common options applied. `project.model` is ready to run."""
     if arguments.infected is None:
         project = open_source(arguments.source, tell)

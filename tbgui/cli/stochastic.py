@@ -13,6 +13,7 @@ from tbgui.cli.output import (
     pdf_of,
     progress_line,
     warn_all,
+    warn_caveats,
 )
 from tbgui.cli.source import add_source, open_project
 from tbgui.exhibits.caveats import page_mark, project_caveats
@@ -44,6 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
     with progress_line() as progress:
         ensemble = simulate_stochastic(model, settings, progress)
     warn_all(ensemble.warnings)
+    if arguments.csv or arguments.json or arguments.pdf:  # the summary has them in its own text
+        warn_caveats(project)
     caveats = project_caveats(project)
 
     def as_json() -> bytes:

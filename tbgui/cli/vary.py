@@ -2,21 +2,23 @@
 
 import argparse
 from functools import cache
-from pathlib import Path
 from typing import get_args
 
 from tbgui.cli.output import (
     STANDARD_OUTPUT,
     add_json,
     add_pdf,
+    check_project_name,
     deliver,
     json_bytes,
     paper,
     pdf_of,
     progress_line,
     warn_all,
+    warn_caveats,
     xlsx_of,
 )
+from tbgui.cli.plain_text import aligned, headline_lines
 from tbgui.cli.source import add_source, blaming, open_project
 from tbgui.exhibits.csv_file import csv_bytes
 from tbgui.exhibits.document import Paragraph
@@ -86,7 +88,8 @@ def run(arguments: argparse.Namespace) -> None:
         else:
             study = shown().study
         drawn = sample(uncertainty.inputs_of(project), quantity, progress) if arguments.draws_csv else None
-    warn_all((*study.warnings, *project.fit_warnings))
+    warn_all(study.warnings)
+    warn_caveats(project)
     deliver(
         (STANDARD_OUTPUT if arguments.json else None, lambda: json_bytes(_results(study))),
         (
@@ -105,8 +108,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _as_asked(arguments: argparse.Namespace) -> tuple[Project, Quantity, list[Range]]:
-    if arguments.save is not None and Path(arguments.save).suffix.lower() != ".tbproj":
-        raise Problem(Notice("unknown-extension", tr("A project's name ends with .tbproj."), place="--save"))
+    check_project_name(arguments.save)
     if bool(arguments.sweep) != (arguments.method == "sweep"):
         message = tr("--sweep and --method sweep go together.")
         raise Problem(Notice("usage", message, tr("Give both, or neither.")))
@@ -163,14 +165,6 @@ def _summary(shown: report.Findings) -> str:
     if isinstance(shown.lead, Paragraph):
         lines = [dated_label(study.model, study.quantity), shown.lead.text]
     else:
-        lines = [
-            tr("{label}: {value}", label=each.label, value=f"{each.value} ({each.detail})")
-            for each in shown.lead.items
-        ]
+        lines = headline_lines(shown.lead)
     table = thinned(table, 12) if shown.method in ("bands", "sweep") else table
-    across = range(len(table.columns))
-    rows = [[column.heading for column in table.columns]]
-    rows += [[table.text(row, column) for column in across] for row in range(len(table.rows))]
-    widths = [max(len(row[column]) for row in rows) for column in across]
-    aligned = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
-    return "\n".join([*lines, "", *aligned, "", table.caption])
+    return "\n".join([*lines, "", *aligned(table), "", table.caption])

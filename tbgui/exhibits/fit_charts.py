@@ -7,13 +7,10 @@ from tbgui.calibration.data import indicator_label
 from tbgui.calibration.result import Curve, Fit, Target
 from tbgui.calibration.targets import POPULATION, series_named
 from tbgui.exhibits.chart import Axis, Band, Chart, Histogram, Line, Mark, Marker, Points
+from tbgui.exhibits.data import synthetic_note
 from tbgui.exhibits.run_charts import year_axis
 from tbgui.i18n import tr
 from tbgui.model.units import PROPORTION, unit_name
-
-
-def data_note(fit: Fit) -> str:
-    return tr("Synthetic data") if fit.data.synthetic else ""
 
 
 def fit_charts(fit: Fit) -> tuple[Chart, ...]:
@@ -41,7 +38,7 @@ def _over_the_data(fit: Fit, target: Target) -> Chart:
         (*marks, *_end_of_data(fit, curve)),
         year_axis(fit.model),
         Axis(zero=True),
-        note=data_note(fit),
+        note=synthetic_note(fit.data),
         aspect=0.68,
         name=target.column,
     )
@@ -62,7 +59,7 @@ def residual_charts(fit: Fit) -> tuple[Chart, ...]:
                 marks,
                 year_axis(fit.model),
                 Axis(tr("Data above the fit"), kind="percent"),
-                note=data_note(fit),
+                note=synthetic_note(fit.data),
                 name=f"{target.column}_residuals",
             )
         )
@@ -76,7 +73,7 @@ def trend_charts(fit: Fit) -> tuple[Chart, ...]:
             (*_curve_marks(curve, tr("Best fit")), *_end_of_data(fit, curve)),
             year_axis(fit.model),
             Axis(unit_name(fit.model.unit(name)), zero=True),
-            note=data_note(fit),
+            note=synthetic_note(fit.data),
             aspect=0.6,
             name=f"{name}_trend",
         )
@@ -108,7 +105,9 @@ def prior_charts(fit: Fit) -> tuple[Chart, ...]:
         )
         y = Axis(tr("Relative density"), zero=True)
         charts.append(
-            Chart(fit.model.label(name), tuple(marks), x, y, note=data_note(fit), name=f"{name}_prior")
+            Chart(
+                fit.model.label(name), tuple(marks), x, y, note=synthetic_note(fit.data), name=f"{name}_prior"
+            )
         )
     return tuple(charts)
 
@@ -134,7 +133,7 @@ def back_test_charts(fit: Fit) -> tuple[Chart, ...]:
                 tuple(marks),
                 year_axis(fit.model),
                 Axis(),
-                note=data_note(fit),
+                note=synthetic_note(fit.data),
                 aspect=0.75,
                 name=f"{forecast.column}_back_test",
             )

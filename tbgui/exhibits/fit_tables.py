@@ -9,8 +9,8 @@ from tbgui.calibration.priors import Prior
 from tbgui.calibration.result import Estimate, Fit, values_of
 from tbgui.calibration.targets import Z95
 from tbgui.calibration.trends import YEARS_AHEAD
+from tbgui.exhibits.data import synthetic_note
 from tbgui.exhibits.document import Headline, Headlines
-from tbgui.exhibits.fit_charts import data_note
 from tbgui.exhibits.table import NUMBER, PERCENT, TIME, Cell, Column, Entry, Format, Table, with_interval
 from tbgui.i18n import model_text, tr
 from tbgui.model.definition import Model
@@ -92,7 +92,12 @@ def agreement_table(fit: Fit) -> Table:
         Column(tr("Yearly error"), "yearly_error", _ROUGH_PERCENT),
     )
     return Table(
-        tr("Agreement with the data"), columns, rows, caption=caption, note=data_note(fit), name="agreement"
+        tr("Agreement with the data"),
+        columns,
+        rows,
+        caption=caption,
+        note=synthetic_note(fit.data),
+        name="agreement",
     )
 
 
@@ -118,7 +123,7 @@ def estimate_table(fit: Fit, *, details: bool = False) -> Table:
         columns[:kept],
         [row[:kept] for row in rows],
         caption=caption if fit.trends and not details else "",
-        note=data_note(fit),
+        note=synthetic_note(fit.data),
         name="trend_factors" if details else "fitted_values",
     )
 
@@ -159,7 +164,7 @@ def curve_table(fit: Fit) -> Table:
         Column(tr("Year"), "year", TIME),
         *(Column(indicator_label(name), name, NUMBER) for name in curves),
     )
-    return Table(tr("The fit, year by year"), columns, rows, note=data_note(fit), name="fit")
+    return Table(tr("The fit, year by year"), columns, rows, note=synthetic_note(fit.data), name="fit")
 
 
 def natural_history_table(fit: Fit) -> Table | None:
@@ -178,7 +183,9 @@ def natural_history_table(fit: Fit) -> Table | None:
         Column(tr("Source"), "source"),
     )
     title = tr("What the fit implies, beside published values")
-    return Table(title, columns, rows, note=data_note(fit), name="natural_history") if rows else None
+    return (
+        Table(title, columns, rows, note=synthetic_note(fit.data), name="natural_history") if rows else None
+    )
 
 
 def back_test_table(fit: Fit) -> Table | None:
@@ -210,7 +217,9 @@ def back_test_table(fit: Fit) -> Table | None:
         year=fit.back_test.until,
     )
     note = (
-        data_note(fit) if fit.back_test.converged else tr("The fit behind these forecasts did not converge")
+        synthetic_note(fit.data)
+        if fit.back_test.converged
+        else tr("The fit behind these forecasts did not converge")
     )
     return Table(tr("Back-test"), columns, rows, caption=caption, note=note, name="back_test")
 

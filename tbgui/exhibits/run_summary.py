@@ -8,7 +8,7 @@ from tbgui.exhibits.document import Headline, Headlines
 from tbgui.exhibits.run_charts import has_years, leading_outputs
 from tbgui.i18n import tr
 from tbgui.model.definition import PER_100K
-from tbgui.numerals import format_number, format_percent, format_time
+from tbgui.numerals import format_number, format_percent, format_year
 from tbgui.simulation.run import Run
 
 _NEGLIGIBLE_RATE = 0.001  # per 100,000; a headline of “6.8e-8 cases” is read as 6.8
@@ -19,10 +19,6 @@ def _rounded(value: float) -> str:
     if 1e6 <= abs(value) < 1e12:
         return tr("{number} million", number=format_number(value / 1e6))
     return format_number(value)
-
-
-def _year(year: float) -> str:
-    return format_time(year) if year >= 1500 else tr("year {year}", year=format_time(year))
 
 
 def _groups(run: Run) -> list[tuple[str, np.ndarray]]:
@@ -40,7 +36,9 @@ def run_headlines(run: Run) -> Headlines:
     for name in leading_outputs(model)[:3] if has_years(run) else ():
         rate = run.yearly[name + PER_100K][-1]
         label = tr(
-            "{quantity} in {year}", quantity=model.output_label(name), year=_year(run.yearly["year"][-1])
+            "{quantity} in {year}",
+            quantity=model.output_label(name),
+            year=format_year(run.yearly["year"][-1]),
         )
         count, rate_text = _rounded(run.yearly[name][-1]), format_number(rate)
         if 0 < rate < _NEGLIGIBLE_RATE and run.yearly[name][-1] < 1:
@@ -65,8 +63,8 @@ def run_findings(run: Run) -> tuple[str, ...]:
                     "{quantity}: {total} in all, from {first} to the end of {last}.",
                     quantity=run.model.output_label(name),
                     total=_rounded(run.yearly[name].sum()),
-                    first=_year(years[0]),
-                    last=_year(years[-1]),
+                    first=format_year(years[0]),
+                    last=format_year(years[-1]),
                 )
             )
     groups = [(tr("Population"), run.population)] if outputs and run.model.counted else _groups(run)
@@ -82,7 +80,7 @@ def _trend(run: Run, name: str) -> str:
         values, quantity = rates, tr("{quantity} per 100,000", quantity=quantity)
     start, end = float(values[0]), float(values[-1])
     words = {"quantity": quantity, "start": _rounded(start), "end": _rounded(end)}
-    words |= {"first": _year(years[0]), "last": _year(years[-1])}
+    words |= {"first": format_year(years[0]), "last": format_year(years[-1])}
     change = end / start - 1 if start > 0 else math.nan
     if words["start"] == words["end"] or abs(change) < 0.005:
         text = tr("{quantity}: {end} in {last}, about the same as in {first}.", **words)
@@ -97,9 +95,9 @@ def _trend(run: Run, name: str) -> str:
     peak, trough = int(values.argmax()), int(values.argmin())
     if values[peak] > 1.05 * max(start, end) > 0:
         text += " " + tr(
-            "The peak is {value}, in {year}.", value=_rounded(values[peak]), year=_year(years[peak])
+            "The peak is {value}, in {year}.", value=_rounded(values[peak]), year=format_year(years[peak])
         )
     elif 0 < values[trough] < 0.95 * min(start, end):
-        low = {"value": _rounded(values[trough]), "year": _year(years[trough])}
+        low = {"value": _rounded(values[trough]), "year": format_year(years[trough])}
         text += " " + tr("The lowest is {value}, in {year}.", **low)
     return text

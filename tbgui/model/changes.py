@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,7 +13,7 @@ from tbgui.model.formula import Formula, Scalar
 from tbgui.model.parts import Change
 from tbgui.model.records import notice_at
 from tbgui.numerals import NumberStyle, format_number, format_time
-from tbgui.problems import Notice, Problem, raise_any, shorten, suggest
+from tbgui.problems import Notice, Problem, Warn, raise_any, shorten, suggest
 
 _CHANGE = re.compile(r"([^=*]+)(\*?)\s*=([^@]+)@(.+?)(?:\.\.(.+))?")
 
@@ -22,7 +22,7 @@ def parse_change(
     text: str,
     model: Model,
     style: NumberStyle | None = None,
-    warn: Callable[[Notice], None] = lambda notice: None,
+    warn: Warn = lambda notice: None,
 ) -> Change:
     """Read `NAME=VALUE@FROM[..UNTIL]` or `NAME*=FACTOR@FROM[..UNTIL]`."""
     match = _CHANGE.fullmatch(text.strip()) if len(text) < 1000 else None

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from tbgui.i18n import tr, trn
-from tbgui.model.tree import COMPARISONS, FUNCTIONS, Apply, Name, Number, Tree, to_text, walk
+from tbgui.model.tree import COMPARISONS, FUNCTIONS, Apply, Name, Number, Tree, names_in, to_text
 from tbgui.problems import Notice, Problem, shorten, suggest
 
 MAX_LENGTH = 20_000
@@ -46,7 +46,7 @@ class Formula:
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The names that it uses, in order of first use."""
-        return tuple(dict.fromkeys(node.name for node in walk(self.tree) if isinstance(node, Name)))
+        return tuple(dict.fromkeys(names_in(self.tree)))
 
     def __str__(self) -> str:
         return self.text

@@ -7,20 +7,17 @@ from tbgui.model import units
 from tbgui.model.definition import Model
 from tbgui.model.formula import is_name
 from tbgui.model.interventions import ADDED, COVERAGE, EFFECT, EXTRA, PRESENT
+from tbgui.model.name_checks import all_names, bad_name, check_uses
 from tbgui.model.records import notice_at
 from tbgui.problems import Notice, shorten, suggest
 
 
 def check_interventions(model: Model) -> Iterator[Notice]:
-    from tbgui.model.validation import all_names, check_uses  # which imports this module
-
     names = all_names(model) if model.interventions else {}
     for name, lever in model.interventions.items():
         key = ("interventions", name)
         if not is_name(name):
-            message = tr("“{name}” cannot be a name.", name=shorten(name))
-            hint = tr("Use letters, digits and _, starting with a letter. Put other words in “label”.")
-            yield notice_at(key, "bad-name", message, hint)
+            yield bad_name(name, key)
         if not lever.sets:
             message = tr("This intervention moves no parameter.")
             yield notice_at((*key, "sets"), "idle-intervention", message, tr("Name one in “sets”."))

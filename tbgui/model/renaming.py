@@ -1,7 +1,7 @@
 """Renames compartments, parameters, definitions, flows and outputs everywhere in a model."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +19,12 @@ def fresh_name(wanted: str, taken: set[str]) -> str:
         name, count = f"{wanted}_{count if count > 1 else ''}", count + 1
     taken.add(name)
     return name
+
+
+def free_title(wanted: str, taken: Collection[str]) -> str:
+    """`wanted`, or else the first of “wanted (2)”, “wanted (3)”, … that is free."""
+    titles = (wanted if number == 1 else f"{wanted} ({number})" for number in range(1, len(taken) + 2))
+    return next(title for title in titles if title not in taken)
 
 
 def declared_names(model: Model) -> list[str]:

@@ -56,6 +56,11 @@ def walk(tree: Tree) -> Iterator[Tree]:
             stack.extend(reversed(node.arguments))
 
 
+def names_in(tree: Tree) -> list[str]:
+    """Every use of a name, left to right."""
+    return [node.name for node in walk(tree) if isinstance(node, Name)]
+
+
 def substitute(tree: Tree, replacements: Mapping[str, Tree]) -> Tree:
     if isinstance(tree, Apply):
         return Apply(tree.operator, tuple([substitute(part, replacements) for part in tree.arguments]))

@@ -2,12 +2,11 @@
 
 import math
 import re
-from collections.abc import Callable
 from typing import Literal
 
 from tbgui.i18n import mark, model_text, tr
 from tbgui.numerals import NumberStyle, format_number, parse_number
-from tbgui.problems import Notice, Problem, shorten
+from tbgui.problems import Notice, Problem, Warn, shorten
 
 TimeUnit = Literal["year", "month", "week", "day", "hour", "minute", "second", "unspecified"]
 
@@ -75,7 +74,7 @@ def parse_value(
     unit: str = "",
     time_unit: str = "year",
     style: NumberStyle | None = None,
-    warn: Callable[[Notice], None] = lambda notice: None,
+    warn: Warn = lambda notice: None,
 ) -> float:
     """A typed value, in the model's own unit of time.
 

@@ -12,9 +12,10 @@ from tbgui.model import units
 from tbgui.model.calibration_checks import check_calibration
 from tbgui.model.changes import check_changes
 from tbgui.model.claims import check_claims
-from tbgui.model.definition import PER_100K, POPULATION, Model
+from tbgui.model.definition import PER_100K, Model
 from tbgui.model.formula import Formula, Scalar, is_name
 from tbgui.model.intervention_checks import check_interventions
+from tbgui.model.name_checks import all_names, bad_name, check_uses
 from tbgui.model.parts import Span
 from tbgui.model.records import MAX_NOTICES, notice_at
 from tbgui.model.system import formula_order, starting_formulas, starting_values
@@ -78,24 +79,6 @@ def check_value_at(key: Key, model: Model, name: str, value: float) -> Iterator[
         yield notice_at(key, notice.code, notice.message, notice.hint)
 
 
-def all_names(model: Model) -> dict[str, None]:
-    """The names that a rate may use."""
-    return dict.fromkeys([*model.compartments, *model.parameters, *model.formulas, model.clock, POPULATION])
-
-
-def check_uses(key: Key, scalar: Scalar | None, model: Model, allowed: Collection[str]) -> Iterator[Notice]:
-    """Notices for the names in a formula that are not among those `allowed`."""
-    for name in scalar.names if isinstance(scalar, Formula) else ():
-        if name in allowed:
-            continue
-        if model.defines(name) or name in (model.clock, POPULATION):
-            message = tr("“{name}” changes during a run, so it cannot be used here.", name=name)
-            yield notice_at(key, "not-a-parameter", message, tr("Use only numbers and parameters."))
-        else:
-            message = tr("“{name}” is not defined in this model.", name=shorten(name))
-            yield notice_at(key, "unknown-name", message, suggest(name, allowed))
-
-
 def _declarations(model: Model) -> Iterator[Notice]:
     if not model.compartments:
         message = tr("The model has no compartments.")
@@ -110,9 +93,7 @@ def _declarations(model: Model) -> Iterator[Notice]:
     for key, name in [*declared, *((("outputs", name), name) for name in model.outputs)]:
         seen[name] += key[0] != "outputs"
         if not is_name(name):
-            message = tr("“{name}” cannot be a name.", name=shorten(name))
-            hint = tr("Use letters, digits and _, starting with a letter. Put other words in “label”.")
-            yield notice_at(key, "bad-name", message, hint)
+            yield bad_name(name, key)
         elif seen[name] > 1 and key[0] != "outputs":
             message = tr("The name “{name}” is used twice.", name=name)
             yield notice_at(key, "duplicate-name", message, tr("Rename one of them."))

@@ -206,14 +206,10 @@ def _central_arms(
         try:
             solved = runner.solve(board.settings(scenario), progress)
         except Problem as problem:
-            raise type(problem)(*(_placed(notice, place) for notice in problem.notices)) from None
+            raise type(problem)(*(notice.within(place) for notice in problem.notices)) from None
         arms.append(Arm(scenario, solved.outcomes, usual.outcomes))
-        warnings += [_placed(one, place) for one in solved.notices if (one.code, one.key) not in known]
+        warnings += [one.within(place) for one in solved.notices if (one.code, one.key) not in known]
     return arms, warnings
-
-
-def _placed(notice: Notice, place: str) -> Notice:
-    return replace(notice, place=", ".join(filter(None, (place, notice.place))))
 
 
 def _draw_effects(board: Switchboard, count: int, seed: int) -> dict[str, np.ndarray]:
@@ -240,7 +236,7 @@ def _doubts(model: Model, plan: Plan) -> Iterator[Notice]:
     for scenario in plan.scenarios:
         place = place_of(scenario.name)
         idle = idle_edits(replace(model, changes=scenario.changes))
-        yield from (_placed(notice, place) for notice in idle if notice.code == "idle-change")
+        yield from (notice.within(place) for notice in idle if notice.code == "idle-change")
         for action in scenario.actions:
             name = intervention_label(model, action.intervention)
             present = present_coverage(model, action.intervention, action.start)

@@ -1,7 +1,7 @@
 """Scenarios: reading them, checking them, making the ready-made ones, and saying them in words."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -10,7 +10,8 @@ from tbgui.model.changes import parse_change, with_changes
 from tbgui.model.definition import Model
 from tbgui.model.formula import Formula
 from tbgui.model.parts import Change
-from tbgui.numerals import NumberStyle, format_number, format_percent, format_time
+from tbgui.model.renaming import free_title
+from tbgui.numerals import NumberStyle, format_number, format_percent, format_time, format_year
 from tbgui.planning.settings import Action, Scenario
 from tbgui.problems import Notice, Problem, Warn, shorten, suggest
 
@@ -23,7 +24,7 @@ def parse_scenario(
     text: str,
     model: Model,
     style: NumberStyle | None = None,
-    warn: Callable[[Notice], None] = lambda notice: None,
+    warn: Warn = lambda notice: None,
 ) -> Scenario:
     """Read `Label: CHANGE; CHANGE`. No change holds a colon, so a label may."""
     label, colon, rest = text.rpartition(":")
@@ -218,30 +219,17 @@ def is_uncosted(scenario: Scenario) -> bool:
 
 
 def free_name(name: str, others: Sequence[Scenario]) -> str:
-    return _free(name, {word for scenario in others for word in (scenario.name, scenario.key)})
+    return free_title(name, {word for scenario in others for word in (scenario.name, scenario.key)})
 
 
 def apart_from(others: Sequence[Scenario], scenario: Scenario) -> Scenario:
     """The scenario, renamed if one of `others` has its name."""
-    english = scenario.english and _free(scenario.english, {other.key for other in others})
+    english = scenario.english and free_title(scenario.english, {other.key for other in others})
     return replace(scenario, name=free_name(scenario.name, others), english=english)
 
 
-def _free(name: str, taken: set[str]) -> str:
-    return next(
-        option
-        for option in (name, *(f"{name} ({number})" for number in range(2, len(taken) + 3)))
-        if option not in taken
-    )
-
-
-def year_text(year: float) -> str:
-    """2030 needs no word to show that it is a year, and 3 does."""
-    return format_time(year) if year > 1000 else tr("year {year}", year=format_time(year))
-
-
 def date_text(model: Model, time: float) -> str:
-    return year_text(time) if model.time_unit == "year" else f"t = {format_time(time)}"
+    return format_year(time) if model.time_unit == "year" else f"t = {format_time(time)}"
 
 
 def describe_coverage(model: Model, action: Action, present: float) -> str:

@@ -1,15 +1,12 @@
 """What planning takes from the rest of a project: its draws and its dates."""
 
 import datetime
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from tbgui.calibration.result import Fit
-from tbgui.model.definition import Model
 from tbgui.planning.comparison import Comparison, check_plan, compare
 from tbgui.planning.levers import no_interventions, planned_actions
 from tbgui.planning.scenarios import alone_and_together, apart_from, default_start, parse_scenario
@@ -17,7 +14,7 @@ from tbgui.planning.settings import Action, Scenario
 from tbgui.problems import Notice, Problem, raise_any
 from tbgui.progress import SILENT, Progress
 from tbgui.project.project import Project
-from tbgui.project.sources import Warn, open_source
+from tbgui.project.sources import Warn
 from tbgui.project.uncertainty import inputs_of
 
 
@@ -76,12 +73,6 @@ def with_plan(project: Project, **fields: Any) -> Project:
     old = {(notice.code, notice.message) for notice in check_plan(project.model, project.plan)}
     raise_any(one for one in check_plan(project.model, plan) if (one.code, one.message) not in old)
     return replace(project, plan=plan)
-
-
-def project_of(source: Model | Fit | str | os.PathLike[str]) -> Project:
-    if isinstance(source, Fit):
-        return Project(source.model, data=source.data, fit=source)
-    return Project(source) if isinstance(source, Model) else open_source(source)
 
 
 def as_asked(

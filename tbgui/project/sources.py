@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from tbgui import files
+from tbgui.calibration.result import Fit
 from tbgui.i18n import tr
+from tbgui.model.definition import Model
 from tbgui.model.file import model_to_text, read_model
 from tbgui.model.library import builtin, builtin_ids
 from tbgui.problems import Notice, Problem, Warn, shorten, suggest
@@ -48,6 +50,13 @@ def open_source(source: str | os.PathLike[str], warn: Warn = lambda notice: None
             raise Problem(Notice("unknown-model", message, suggest(name, builtin_ids())))
     message = tr("This kind of file is not a model or a project.")
     raise Problem(Notice("unknown-extension", message, tr("Give a .toml, .txt, .xml or .tbproj file."), name))
+
+
+def project_of(source: Model | Fit | str | os.PathLike[str]) -> Project:
+    """Whatever the public functions take as a source."""
+    if isinstance(source, Fit):
+        return Project(source.model, data=source.data, fit=source)
+    return Project(source) if isinstance(source, Model) else open_source(source)
 
 
 def open_marked(

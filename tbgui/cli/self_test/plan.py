@@ -4,6 +4,7 @@ from pathlib import Path
 
 from tbgui import api
 from tbgui.cli.self_test.expect import expect, expect_close
+from tbgui.project.sources import project_of
 
 # With r at 0.9 from year 10 in `ethiopia`, from DOP853 at a relative tolerance of 1e-13.
 CASES_AVERTED = 893604.7163
@@ -23,7 +24,7 @@ def best_mix_and_brief(folder: Path) -> str:
     from tbgui.planning.settings import Economics
     from tbgui.project import planning
 
-    project = planning.project_of("quarantine").with_span(end=10)
+    project = project_of("quarantine").with_span(end=10)
     project = planning.with_plan(project, economics=Economics(budget=300_000), draws=20)
     best = optimise(project.model, project.plan, planning.actions_on_offer(project), "deaths").best
     expect_close(best.cost if best else 0, 300_000, "what the best mix spends", rtol=1e-3)

@@ -19,12 +19,12 @@ from tbgui.exhibits.plan.words import (
     plan_period,
 )
 from tbgui.i18n import mark, tr
-from tbgui.numerals import format_percent
+from tbgui.numerals import format_percent, format_year
 from tbgui.planning.comparison import Arm, Comparison, summarise
 from tbgui.planning.costs import TREATMENT, costs_are_illustrative
 from tbgui.planning.economics import Appraisal
 from tbgui.planning.health import measures
-from tbgui.planning.scenarios import is_uncosted, year_text
+from tbgui.planning.scenarios import is_uncosted
 from tbgui.planning.settings import Health
 from tbgui.planning.targets import Score, baseline_year, level
 
@@ -157,7 +157,7 @@ def _outlook(comparison: Comparison) -> Iterator[str]:
     for indicator in indicators(comparison.model)[:1] if len(years) > 1 else ():
         draws = level(comparison.baseline.outcomes, indicator, years[[0, -1]])
         now, then = (summarise(column, np.median) for column in draws.T)
-        first, last = map(year_text, years[[0, -1]])
+        first, last = map(format_year, years[[0, -1]])
         now_text = large(now.value, digits_for(then))
         yield tr(_OUTLOOK[indicator], now=now_text, then=figure_text(then), first=first, last=last)
 
@@ -190,8 +190,8 @@ def _fall_sentence(comparison: Comparison, score: Score) -> str:
     )
     return tr(
         _FALL_BESIDE_FALL if usual > 0 else _FALL_BESIDE_NONE,
-        year=year_text(score.year),
-        since=year_text(baseline_year(comparison.model, comparison.plan) or 0),
+        year=format_year(score.year),
+        since=format_year(baseline_year(comparison.model, comparison.plan) or 0),
         fall=format_percent(score.reduction.value or 0, 2),
         usual=format_percent(usual, 2),
         required=format_percent(score.required),

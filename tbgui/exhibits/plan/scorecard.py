@@ -8,8 +8,8 @@ from tbgui.exhibits.document import Block, Callout, Paragraph
 from tbgui.exhibits.plan.words import chance_text, digits_for, figure_cell, name_cell, share
 from tbgui.exhibits.table import NUMBER, PERCENT, TIME, Cell, Column, Entry, Format, Status, Table
 from tbgui.i18n import tr
+from tbgui.numerals import format_year
 from tbgui.planning.comparison import Arm, Comparison
-from tbgui.planning.scenarios import year_text
 from tbgui.planning.targets import Score, baseline_year, no_baseline_year, scores
 from tbgui.project.project import Project
 
@@ -44,7 +44,7 @@ def _chance(score: Score) -> Cell:
 def _caption(comparison: Comparison) -> str:
     return tr(
         "Reductions are from the model's own level in {year}. The gap is the projection less the target.",
-        year=year_text(baseline_year(comparison.model, comparison.plan) or 0),
+        year=format_year(baseline_year(comparison.model, comparison.plan) or 0),
     )
 
 
@@ -57,7 +57,7 @@ def _chance_column(comparison: Comparison) -> Column:
 
 
 def _dated(score: Score) -> str:
-    return tr("{milestone} by {year}", milestone=_milestone(score), year=year_text(score.year))
+    return tr("{milestone} by {year}", milestone=_milestone(score), year=format_year(score.year))
 
 
 def _columns(comparison: Comparison) -> tuple[Column, ...]:

@@ -11,10 +11,10 @@ from tbgui.exhibits.plan.words import averted_label, cost_note, indicator_label,
 from tbgui.exhibits.table import Cell, Column, Entry, Format, Table
 from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
-from tbgui.numerals import format_percent
+from tbgui.numerals import format_percent, format_year
 from tbgui.planning.goals import GoalResult
 from tbgui.planning.optimiser import Optimum
-from tbgui.planning.scenarios import intervention_label, measure_label, year_text
+from tbgui.planning.scenarios import intervention_label, measure_label
 from tbgui.planning.settings import Plan, Scenario
 
 _BEST = {
@@ -45,8 +45,8 @@ def goal_blocks(model: Model, result: GoalResult) -> Iterator[Block]:
     words = {
         "goal": format_percent(goal.reduction),
         "found": format_percent(abs(result.reduction)),
-        "year": year_text(goal.year),
-        "since": year_text(result.since),
+        "year": format_year(goal.year),
+        "since": format_year(result.since),
     }
     if result.reachable and not result.raised:
         text = tr(
@@ -99,8 +99,8 @@ def optimum_blocks(model: Model, plan: Plan, optimum: Optimum) -> Iterator[Block
                 _BEST[optimum.health],
                 budget=money(best.budget, currency, 3),
                 count=large(best.averted),
-                first=year_text(optimum.years[0]),
-                last=year_text(optimum.years[-1]),
+                first=format_year(optimum.years[0]),
+                last=format_year(optimum.years[-1]),
                 cost=money(best.cost, currency, 3),
             ),
             "lead",

@@ -10,10 +10,9 @@ from tbgui.exhibits.document import Block, ChartGrid, Section
 from tbgui.exhibits.table import Cell, Table
 from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
-from tbgui.numerals import format_number, format_percent, format_time
+from tbgui.numerals import format_number, format_percent, format_time, format_year
 from tbgui.planning.comparison import BASELINE, Arm, Comparison
 from tbgui.planning.costs import costs_are_illustrative
-from tbgui.planning.scenarios import year_text
 from tbgui.planning.settings import Health, Indicator, Plan
 from tbgui.project.project import Project
 from tbgui.simulation.figures import Figure
@@ -119,7 +118,7 @@ def plan_period(comparison: Comparison) -> dict[str, str]:
     """The `first` and `last` years of the plan, as fields for a sentence."""
     years, model = comparison.planned_years, comparison.model
     if len(years) > 1 and model.time_unit == "year" and years[-1] in comparison.periods.whole_years:
-        return {"first": year_text(years[0]), "last": year_text(years[-1])}
+        return {"first": format_year(years[0]), "last": format_year(years[-1])}
     first = comparison.periods.edges[:-1][comparison.planned][0]
     return {"first": f"t = {format_time(first)}", "last": f"t = {format_time(model.span.end)}"}
 

@@ -1,7 +1,7 @@
 """Typed equations to a model, or to the questions that must be answered first."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,10 +21,10 @@ from tbgui.model import units
 from tbgui.model.definition import FORMAT, POPULATION, Model, clock_name
 from tbgui.model.parts import USER, Compartment, Output, Parameter
 from tbgui.model.records import MAX_NOTICES
-from tbgui.model.tree import Name, Number, Tree, walk
+from tbgui.model.tree import Name, Number, Tree, names_in
 from tbgui.model.validation import check_model
 from tbgui.numerals import NumberStyle
-from tbgui.problems import Notice, Problem, raise_any, shorten, suggest
+from tbgui.problems import Notice, Problem, Warn, raise_any, shorten, suggest
 
 _OUTPUTS = ("incidence", "deaths", "notifications", "prevalence")
 
@@ -34,11 +34,8 @@ def read_equations(text: str, answers: Answers | None = None, style: NumberStyle
     return _Reader(read_script(text), answers or Answers(), style).reading()
 
 
-def read_equations_file(path: Path, warn: Callable[[Notice], None] = lambda notice: None) -> Model:
+def read_equations_file(path: Path, warn: Warn = lambda notice: None) -> Model:
     """With nobody to ask, an open question or a missing value is bad input."""
-
-    def located(notice: Notice) -> Notice:
-        return replace(notice, place=", ".join(filter(None, (str(path), notice.place))))
 
     text = files.read_text(path)
     try:
@@ -46,14 +43,10 @@ def read_equations_file(path: Path, warn: Callable[[Notice], None] = lambda noti
         open_items: list[Question | Missing] = [*reading.questions, *reading.missing]
         raise_any(item.notice for item in open_items[:MAX_NOTICES])
     except Problem as problem:
-        raise Problem(*map(located, problem.notices)) from None
+        raise Problem(*(notice.within(str(path)) for notice in problem.notices)) from None
     for notice in reading.warnings[:MAX_NOTICES]:
-        warn(located(notice))
+        warn(notice.within(str(path)))
     return replace(reading.draft, name=reading.draft.name or path.stem)
-
-
-def _names(tree: Tree) -> list[str]:
-    return [node.name for node in walk(tree) if isinstance(node, Name)]
 
 
 class _Reader:
@@ -124,7 +117,7 @@ class _Reader:
             if value is None
             else None
         )
-        if tree is not None and kind != "rate" and not _names(tree) and math.isfinite(evaluate(tree, {})):
+        if tree is not None and kind != "rate" and not names_in(tree) and math.isfinite(evaluate(tree, {})):
             value = evaluate(tree, {})
         tree = tree if value is None and tree is not None else Number(float(value or 0))
         if kind == "value" and name in self.compartments and name != POPULATION:
@@ -178,10 +171,10 @@ class _Reader:
     def _find_missing(self) -> None:
         rates, starts, values = self.trees.values()
         for statement in self.script.statements:
-            for name in _names(self.trees[statement.kind].get(statement.name, Number(0))):
+            for name in names_in(self.trees[statement.kind].get(statement.name, Number(0))):
                 if (name := name.removesuffix("(0)")) not in self.vocabulary.known:
                     self.missing.setdefault(name, Missing(name, statement.line))
-        used = {name for trees in self.trees.values() for tree in trees.values() for name in _names(tree)}
+        used = {name for trees in self.trees.values() for tree in trees.values() for name in names_in(tree)}
         for name in (name for name in rates if name not in starts):
             if stand_in := next((other for other in (f"{name}0", f"{name}_0") if other in values), None):
                 starts[name] = Name(stand_in) if stand_in in used else values.pop(stand_in)
@@ -193,14 +186,14 @@ class _Reader:
     def _needs_first_population(self) -> bool:
         """Working N(0) out names each starting formula, which would clutter a model that never uses it."""
         rates, starts, values = self.trees.values()
-        used = (name for tree in (*rates.values(), *values.values()) for name in _names(tree))
+        used = (name for tree in (*rates.values(), *values.values()) for name in names_in(tree))
         seen = {name for name in used if name.endswith("(0)")}
-        seen |= {name for tree in starts.values() for name in _names(tree)}
+        seen |= {name for tree in starts.values() for name in names_in(tree)}
         waiting = list(seen)
         while waiting:
             if (name := waiting.pop().removesuffix("(0)")) == POPULATION:
                 return True
-            further = set(_names(values.get(name, Number(0)))) - seen
+            further = set(names_in(values.get(name, Number(0)))) - seen
             seen |= further
             waiting += further
         return False
@@ -232,7 +225,7 @@ class _Reader:
         used = {
             name
             for tree in (*rates.values(), *definitions.values(), *starts.values())
-            for name in _names(tree)
+            for name in names_in(tree)
         }
         outputs = [name for name in definitions if name in _OUTPUTS and name not in used and not self.details]
         return Model(

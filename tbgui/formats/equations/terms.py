@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from tbgui.i18n import tr
 from tbgui.model.definition import POPULATION
-from tbgui.model.tree import Apply, Name, Number, Tree, to_text, walk
+from tbgui.model.tree import Apply, Name, Number, Tree, names_in, to_text
 from tbgui.problems import Notice, Problem
 
 # Past these, a bracket is kept whole, so that a product of sums cannot grow without bound.
@@ -187,7 +187,7 @@ def combined(terms: Iterable[Term]) -> list[Term]:
 
 
 def needed(tree: Tree, needs: Mapping[str, frozenset[str]]) -> frozenset[str]:
-    found = {needs[node.name] for node in walk(tree) if isinstance(node, Name) and node.name in needs}
+    found = {needs[name] for name in names_in(tree) if name in needs}
     return next(iter(found)) if len(found) == 1 else frozenset().union(*found)
 
 

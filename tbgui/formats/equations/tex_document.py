@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from tbgui.formats.latex import model_latex, name_latex, number_latex, split_terms, symbol_latex, tree_latex
 from tbgui.i18n import model_text, tr
@@ -12,7 +12,7 @@ from tbgui.model.formula import Formula, Scalar
 from tbgui.model.symbols import GREEK, to_ascii
 from tbgui.model.units import unit_name
 from tbgui.numerals import format_number, format_time
-from tbgui.problems import Notice
+from tbgui.problems import Notice, Warn
 
 LINE_LENGTH = 60  # in symbols
 _PREAMBLE = r"""\documentclass{article}
@@ -32,7 +32,7 @@ _SIGNS |= {letter: f"\\ensuremath{{{name_latex(name)}}}" for name, letter in GRE
 _ACCENTED = re.compile("[A-Za-z][\u0300-\u0303\u0308\u030a\u0327]")
 
 
-def tex_document(model: Model, warn: Callable[[Notice], None] = lambda notice: None) -> str:
+def tex_document(model: Model, warn: Warn = lambda notice: None) -> str:
     outputs = [
         f"{name_latex(name)} = {tree_latex(o.formula.tree, model)}" for name, o in model.outputs.items()
     ]

@@ -11,7 +11,7 @@ from tbgui.formats.equations.words import Vocabulary
 from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.model.renaming import fresh_name
-from tbgui.model.tree import Apply, Name, Number, Tree, substitute, walk
+from tbgui.model.tree import Apply, Name, Number, Tree, names_in, substitute
 from tbgui.numerals import NumberStyle
 from tbgui.problems import Notice, Problem, shorten
 
@@ -69,9 +69,7 @@ def at_start(
     does. What that takes is added to `definitions` under new names, so that no formula grows.
     """
     trees = {**definitions, **starts}
-    used = {
-        name: [node.name for node in walk(tree) if isinstance(node, Name)] for name, tree in trees.items()
-    }
+    used = {name: names_in(tree) for name, tree in trees.items()}
     graph = {name: [other.removesuffix("(0)") for other in others] for name, others in used.items()}
     order = _in_order(graph)
 

@@ -1,7 +1,5 @@
 """A model as typed equations, which `reader` reads back as the same model."""
 
-from collections.abc import Callable
-
 from tbgui.formats.equations.details import net_rates, write_details
 from tbgui.formats.equations.flows import checked
 from tbgui.formats.equations.statements import DETAIL
@@ -11,10 +9,10 @@ from tbgui.model.definition import Model
 from tbgui.model.formula import Formula, Scalar
 from tbgui.model.renaming import respelled
 from tbgui.model.tree import Number, to_text
-from tbgui.problems import Notice
+from tbgui.problems import Notice, Warn
 
 
-def equations_text(model: Model, warn: Callable[[Notice], None] = lambda notice: None) -> str:
+def equations_text(model: Model, warn: Warn = lambda notice: None) -> str:
     model, names = respelled(model, lambda name: "".join(name_of(name).split()))
     for old, new in names.items():
         message = tr("“{old}” is written as “{new}” in this format.", old=old, new=new)

@@ -10,10 +10,10 @@ from tbgui.formats.equations.matching import evaluate
 from tbgui.formats.equations.terms import total
 from tbgui.formats.sbml.document import too_large, unsupported
 from tbgui.formats.sbml.mathml import ONE, ZERO, product, quotient
-from tbgui.formats.sbml.quantities import Quantities, names_in
+from tbgui.formats.sbml.quantities import Quantities
 from tbgui.i18n import tr
 from tbgui.model.renaming import fresh_name
-from tbgui.model.tree import COMPARISONS, Apply, Name, Number, Tree, substitute, walk
+from tbgui.model.tree import COMPARISONS, Apply, Name, Number, Tree, names_in, substitute, walk
 from tbgui.problems import Notice, Problem, shorten
 
 MAX_TRIGGER = 400  # nodes
@@ -165,7 +165,7 @@ class Calendar:
         for _ in range(MAX_TRIGGER):
             if any(count > MAX_TRIGGER for count, _ in enumerate(walk(tree))):
                 break
-            if not names_in(tree) & self.timed.keys():
+            if self.timed.keys().isdisjoint(names_in(tree)):
                 return tree
             tree = substitute(tree, self.timed)
         raise too_large()

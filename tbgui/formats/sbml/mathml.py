@@ -11,7 +11,7 @@ import libsbml
 from tbgui.formats.sbml.document import MAX_ELEMENTS, invalid, too_large, unsupported
 from tbgui.i18n import tr
 from tbgui.model.formula import MAX_LENGTH, MAX_NESTING, parse
-from tbgui.model.tree import Apply, Name, Number, Tree, substitute, walk
+from tbgui.model.tree import Apply, Name, Number, Tree, names_in, substitute, walk
 from tbgui.problems import Problem, shorten
 
 ONE, ZERO = Number(1.0), Number(0.0)
@@ -178,7 +178,7 @@ class Translator:
 
     def _fill(self, template: str, parts: list[Tree]) -> Tree:
         arguments, tree = dict(zip("xy", parts, strict=False)), _template(template)
-        uses = [node.name for node in walk(tree) if isinstance(node, Name)]
+        uses = names_in(tree)
         for name in uses if len(uses) > len(parts) else ():
             self._copy(arguments[name])
         return substitute(tree, arguments)

@@ -1,7 +1,6 @@
 """SBML's species, compartments and parameters, as amounts that start, change or follow a rule."""
 
 from collections import Counter
-from collections.abc import Callable
 from typing import Any
 
 from tbgui.formats.equations.terms import total
@@ -11,8 +10,8 @@ from tbgui.i18n import tr
 from tbgui.model.definition import POPULATION, clock_name
 from tbgui.model.formula import KEYWORDS
 from tbgui.model.renaming import fresh_name
-from tbgui.model.tree import Apply, Name, Number, Tree, substitute, walk
-from tbgui.problems import Notice, Problem, shorten
+from tbgui.model.tree import Apply, Name, Number, Tree, names_in, substitute
+from tbgui.problems import Notice, Problem, Warn, shorten
 
 
 def stoichiometries(reaction: Any) -> list[tuple[int, Any]]:
@@ -21,17 +20,13 @@ def stoichiometries(reaction: Any) -> list[tuple[int, Any]]:
     return [(sign, reference) for sign, side in sides for reference in side]
 
 
-def names_in(tree: Tree) -> set[str]:
-    return {node.name for node in walk(tree) if isinstance(node, Name)}
-
-
 class Quantities:
     """Each id ends in `starts` (it has a state), `values` (a number) or `definitions` (a formula).
 
     A species is held as an amount. In SBML's formulas it mostly means a concentration: see `symbol`.
     """
 
-    def __init__(self, model: Any, warn: Callable[[Notice], None]) -> None:
+    def __init__(self, model: Any, warn: Warn) -> None:
         self.warn = warn
         reactions = list(model.getListOfReactions())
         references = [part for r in reactions for _, part in stoichiometries(r) if model.getLevel() > 2]

@@ -17,7 +17,7 @@ from tbgui.formats.equations.values import at_start
 from tbgui.formats.sbml.document import Screened, digest_of, invalid, parse_document, screen, unsupported
 from tbgui.formats.sbml.events import Calendar, Jump, RawEvent, read_events
 from tbgui.formats.sbml.mathml import ONE, ZERO, product
-from tbgui.formats.sbml.quantities import Quantities, names_in, no_value
+from tbgui.formats.sbml.quantities import Quantities, no_value
 from tbgui.formats.sbml.reactions import Movement, balance, read_reactions
 from tbgui.i18n import tr
 from tbgui.model import units
@@ -27,20 +27,18 @@ from tbgui.model.formula import Formula, Scalar
 from tbgui.model.parts import Compartment, Event, Flow, Parameter
 from tbgui.model.renaming import fresh_name
 from tbgui.model.system import formula_order, with_definitions
-from tbgui.model.tree import Apply, Number, Tree
+from tbgui.model.tree import Apply, Number, Tree, names_in
 from tbgui.model.validation import check_sizes, validate
 from tbgui.problems import Notice, Problem, Warn, raise_any, shorten
 
 
 def read_sbml(path: Path, warn: Warn = lambda notice: None) -> Model:
-    def located(notice: Notice) -> Notice:
-        return replace(notice, place=", ".join(filter(None, (str(path), notice.place))))
 
     text = files.read_text(path)
     try:
-        model = model_from_sbml(text, lambda notice: warn(located(notice)))
+        model = model_from_sbml(text, lambda notice: warn(notice.within(str(path))))
     except Problem as problem:
-        raise Problem(*map(located, problem.notices)) from None
+        raise Problem(*(notice.within(str(path)) for notice in problem.notices)) from None
     return replace(model, name=model.name or path.stem)
 
 

@@ -5,7 +5,6 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -25,13 +24,13 @@ from tbgui.model.symbols import to_ascii
 from tbgui.model.system import system_of
 from tbgui.model.tree import Apply, Name, Number, Tree, substitute
 from tbgui.numerals import format_time
-from tbgui.problems import Notice
+from tbgui.problems import Notice, Warn
 from tbgui.simulation.run import simulate
 
 MAX_RESTARTS = 500
 
 
-def sbml_text(model: Model, warn: Callable[[Notice], None] = lambda notice: None) -> str:
+def sbml_text(model: Model, warn: Warn = lambda notice: None) -> str:
     plain, names = respelled(model, _sbml_id)
     for old, new in names.items():
         message = tr("“{old}” is written as “{new}” in this format.", old=old, new=new)

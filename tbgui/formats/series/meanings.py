@@ -10,9 +10,9 @@ from tbgui.formats.series.layout import Layout
 from tbgui.formats.series.publishers import PARTS, coded_indicator
 from tbgui.formats.series.wording import COUNTED, OTHER_DISEASES, Wording, describe, without_sex
 from tbgui.i18n import tr
+from tbgui.model.definition import PER_100K
 from tbgui.problems import Notice, Problem, shorten
 
-PER_100K = "_per_100k"
 # How well a label is known to be its indicator. Of several labels for one indicator, the best is taken.
 GUESSED, PARTLY, WORDED, WHOLE, CODED, CHOSEN = range(6)
 

@@ -11,6 +11,7 @@ from tbgui.gui.shell.dialogs import FileKind, file_name
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.model.file import read_model
+from tbgui.model.renaming import free_title
 from tbgui.paths import user_path
 from tbgui.problems import Notice, Problem
 from tbgui.project.editing import ownership
@@ -49,7 +50,7 @@ class Library:
 
     def start_from_equations(self) -> None:
         self._shell.commit_typing()
-        self._pasted = self._ask(self._pasted, ownership.free_title(tr("My model"), self.titles()))
+        self._pasted = self._ask(self._pasted, free_title(tr("My model"), self.titles()))
 
     def start_from_file(self) -> None:
         kinds = [FileKind(tr("Model files, equations and SBML"), (".toml", ".txt", ".xml", ".sbml"))]
@@ -143,7 +144,7 @@ class Library:
         else:
             own = ownership.copy_of(model) if ownership.is_builtin(model) else model
             pasted = dialog.box.toPlainText() if isinstance(source, str) else ""
-            self._begin(replace(own, name=ownership.free_title(title, self.titles())), pasted)
+            self._begin(replace(own, name=free_title(title, self.titles())), pasted)
         self._shell.messages.warn([*lost, *dialog.warnings])
         return ""
 
@@ -171,5 +172,5 @@ def _place_for(model: Model) -> tuple[Path, Model | None]:
         if identity(kept) == identity(model):
             return path, kept
     # Windows and macOS do not tell letter case apart.
-    stem = ownership.free_title(file_name(model.title).lower(), {path.stem.lower() for path in paths})
+    stem = free_title(file_name(model.title).lower(), {path.stem.lower() for path in paths})
     return user_path("models", f"{stem}.toml"), None

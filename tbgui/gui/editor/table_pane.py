@@ -12,7 +12,7 @@ from tbgui.gui.editor.notices import NoticeList
 from tbgui.gui.widgets.text import button, column, label, row
 from tbgui.i18n import tr
 from tbgui.model.formula import parse
-from tbgui.model.validation import all_names
+from tbgui.model.name_checks import all_names
 from tbgui.problems import Notice, Problem, shorten
 from tbgui.project.editing import edits
 from tbgui.project.editing.cells import with_entries

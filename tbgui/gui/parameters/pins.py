@@ -10,6 +10,7 @@ from tbgui.gui.document import Document
 from tbgui.gui.widgets.owner import shell_of
 from tbgui.gui.widgets.text import button, column, label, row, wrapping_list
 from tbgui.i18n import model_text, tr
+from tbgui.model.renaming import free_title
 from tbgui.numerals import format_number
 from tbgui.problems import shorten
 from tbgui.project.project import Pin, Project
@@ -38,8 +39,7 @@ def pin_present_run(shell: "Window") -> None:
 
     def keep(run: Run) -> None:
         pins = document.project.pins
-        names = (f"{text} ({number})" if number > 1 else text for number in range(1, len(pins) + 2))
-        name = next(name for name in names if all(name != pin.label for pin in pins))
+        name = free_title(text, {pin.label for pin in pins})
         document.edit(tr("Pin this run"), replace(document.project, pins=(*pins, Pin(name, run))))
         shell.messages.inform(tr("The run is pinned as “{name}”. Change a value to compare.", name=name))
 

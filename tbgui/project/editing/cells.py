@@ -10,6 +10,7 @@ from tbgui.model import symbols, units
 from tbgui.model.definition import POPULATION, TIME, Model
 from tbgui.model.formula import Formula, Scalar, is_name, parse
 from tbgui.model.interventions import COVERAGE, EFFECT, EXTRA, PRESENT
+from tbgui.model.name_checks import bad_name
 from tbgui.model.parts import USER, Flow
 from tbgui.model.renaming import declared_names, renamed
 from tbgui.model.tree import Name, substitute
@@ -150,9 +151,7 @@ def _formula(model: Model, text: str) -> Formula:
 
 def _check_new_name(model: Model, name: str) -> None:
     if not is_name(name):
-        message = tr("“{name}” cannot be a name.", name=shorten(name))
-        hint = tr("Use letters, digits and _, starting with a letter. Put other words in “label”.")
-        raise Problem(Notice("bad-name", message, hint))
+        raise Problem(bad_name(name))
     # Formulas that use one of these would change their meaning unseen.
     special = (
         POPULATION,

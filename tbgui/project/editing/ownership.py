@@ -2,18 +2,13 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from itertools import count
 
 from tbgui.i18n import model_text, tr
 from tbgui.model.definition import FORMAT, Model
 from tbgui.model.library import builtin_ids
 from tbgui.model.parts import ILLUSTRATIVE, Compartment
+from tbgui.model.renaming import free_title
 from tbgui.project.project import Project, Value
-
-
-def free_title(wanted: str, taken: Collection[str]) -> str:
-    titles = (wanted if number == 1 else f"{wanted} ({number})" for number in count(1))
-    return next(title for title in titles if title not in taken)
 
 
 def blank_model(taken: Collection[str] = ()) -> Model:
