@@ -16,6 +16,7 @@ Values = Sequence[float] | np.ndarray
 Colour = int | Literal["ink", "muted", "good", "warning", "bad"]
 # A number picks from the series of dashes, of which 0 is solid.
 Dash = int | Literal["solid", "dashed", "dotted"]
+NAMED_DASHES = {"solid": 0, "dashed": 1, "dotted": 2}
 Shape = Literal["circle", "square", "diamond", "triangle", "cross"]
 
 # The series on white. The first six are from Okabe and Ito's palette for colour-blind readers.
@@ -48,7 +49,6 @@ class Line:
     colour: Colour = 0
     dash: Dash | None = None  # None goes with the colour's number, so that lines differ in black and white
     weight: Literal["faint", "thin", "normal", "thick"] = "normal"  # `faint` is for many runs at once
-    steps: bool = False  # each value holds until the next x
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """A few points, with error bars in y (`low`, `high`) or in x, and with `names` written beside them."""
+    """A few points, with error bars in y from `low` to `high`."""
 
     x: Values
     y: Values
@@ -77,9 +77,6 @@ class Points:
     hollow: bool = False
     low: Values | None = None
     high: Values | None = None
-    x_low: Values | None = None
-    x_high: Values | None = None
-    names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +95,7 @@ class Bars:
     """Bars from `base` to `values`, with intervals, at `positions` (by default the axis's categories).
 
     They are horizontal when the y axis has categories. Several `Bars` stand side by side, unless they
-    `overlap`: then they share a place, as the halves of a tornado do, or a stack made with `base`.
+    `overlap`: then they share a place, as the halves of a tornado do.
     """
 
     values: Values
@@ -107,7 +104,7 @@ class Bars:
     colour: Colour = 0
     colours: tuple[Colour, ...] = ()  # one for each bar, in place of `colour`
     positions: Values | None = None
-    base: float | Values = 0.0
+    base: float = 0.0
     low: Values | None = None
     high: Values | None = None
     overlap: bool = False

@@ -39,13 +39,11 @@ def _curves(chart: Chart, mark: Mark) -> Iterator[tuple[str, Values, Values, boo
     label = getattr(mark, "label", "") or (chart.x if sideways else chart.y).label or chart.title
     places: Values = ()
     match mark:
-        case Points() if sideways:
-            yield label, (places := mark.y), mark.x, False
         case Line() | Points() | Cloud():
             yield label, (places := mark.x), mark.y, False
         case Bars():
             places = range(len(mark.values)) if mark.positions is None else mark.positions
-            yield label, places, np.asarray(mark.values) - (mark.base if np.ndim(mark.base) else 0), False
+            yield label, places, mark.values, False
         case Histogram():
             yield label, (np.asarray(mark.edges[1:]) + np.asarray(mark.edges[:-1])) / 2, mark.heights, False
         case HeatMap():
@@ -53,13 +51,9 @@ def _curves(chart: Chart, mark: Mark) -> Iterator[tuple[str, Values, Values, boo
                 yield f"{label}, {chart.y.label} = {level:.6g}", mark.x, row, False
         case Band():
             places = mark.x
-    if isinstance(mark, Band | Points | Bars):
-        low, high = (
-            (mark.x_low, mark.x_high) if isinstance(mark, Points) and sideways else (mark.low, mark.high)
-        )
-        if low is not None and high is not None:
-            yield tr("{quantity}, low", quantity=label), places, low, True
-            yield tr("{quantity}, high", quantity=label), places, high, True
+    if isinstance(mark, Band | Points | Bars) and mark.low is not None and mark.high is not None:
+        yield tr("{quantity}, low", quantity=label), places, mark.low, True
+        yield tr("{quantity}, high", quantity=label), places, mark.high, True
 
 
 def _format(axis: Axis) -> Format:
@@ -78,9 +72,6 @@ def tabulate(chart: Chart) -> tuple[Table, list[Series]]:
     shared: dict[bytes, int] = {}
     series = []
     for mark in chart.marks:
-        if isinstance(mark, Points) and mark.names:
-            columns.append(Column(tr("Name")))
-            values.append(list(mark.names))
         for label, places, numbers, is_bound in _curves(chart, mark):
             positions = np.asarray(places, dtype=float)
             if (key := positions.tobytes()) not in shared:

@@ -23,7 +23,6 @@ class Paragraph:
 class Bullets:
     items: tuple[str, ...]
     _: KW_ONLY
-    numbered: bool = False
     small: bool = False
 
 
@@ -102,22 +101,10 @@ class Diagram:
 
 
 @dataclass(frozen=True)
-class Image:
-    content: bytes  # a PNG, JPEG or SVG file
-    height: float = 40.0  # millimetres
-    caption: str = ""
-
-
-@dataclass(frozen=True)
 class ChartGrid:
     charts: tuple[Chart, ...]
     columns: int = 2
     caption: str = ""
-
-
-@dataclass(frozen=True)
-class PageBreak:
-    pass
 
 
 @dataclass(frozen=True)
@@ -132,20 +119,7 @@ class Section:
     name: str = ""  # untranslated, for choosing sections
 
 
-Block = (
-    Paragraph
-    | Bullets
-    | Callout
-    | Headlines
-    | Equations
-    | Diagram
-    | Image
-    | Chart
-    | ChartGrid
-    | Table
-    | PageBreak
-    | Section
-)
+Block = Paragraph | Bullets | Callout | Headlines | Equations | Diagram | Chart | ChartGrid | Table | Section
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from tbgui.exhibits.chart import (
+    NAMED_DASHES,
     PALETTE,
     Axis,
     Band,
@@ -19,7 +20,6 @@ from tbgui.exhibits.chart_table import Series
 
 _MOST_SERIES = 255  # Excel's limit
 _DASHES = ("solid", "dash", "round_dot", "dash_dot", "long_dash")
-_NAMED_DASHES = {"solid": 0, "dashed": 1, "dotted": 2}
 
 
 def native_chart(workbook: Any, chart: Chart, series: list[Series], sheet: str, heading_row: int) -> Any:
@@ -31,9 +31,8 @@ def native_chart(workbook: Any, chart: Chart, series: list[Series], sheet: str, 
     sideways = bool(chart.y.categories)
     if not drawn or (sideways and not barred):
         return None
-    stacked = any(isinstance(own.mark, Bars) and np.ndim(own.mark.base) for own in barred)
     kind = {"type": "bar" if sideways else "column"} if barred else {"type": "scatter"}
-    native = workbook.add_chart(kind | ({"subtype": "stacked"} if stacked else {}))
+    native = workbook.add_chart(kind)
     for own in drawn:
         first, last = heading_row + 1, heading_row + own.length
         cells = {
@@ -81,7 +80,7 @@ def _look(series: Series) -> dict[str, Any]:
     if isinstance(mark, Line | Band):
         dash = getattr(mark, "dash", "dotted")
         dash = (own if isinstance(own, int) else 0) if dash is None else dash
-        number = _NAMED_DASHES[dash] if isinstance(dash, str) else dash % len(_DASHES)
+        number = NAMED_DASHES[dash] if isinstance(dash, str) else dash % len(_DASHES)
         line = {"color": colour, "width": 0.75 if series.is_bound else 2, "dash_type": _DASHES[number]}
         return {"line": line, "marker": {"type": "none"}}
     shape, size = ("short_dash", 4) if series.is_bound else ("circle", 3 if isinstance(mark, Cloud) else 6)

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QColor, QHideEvent, QPainter, QPaintEvent, QShowEvent
-from PySide6.QtWidgets import QFrame, QSizePolicy, QStackedLayout, QWidget
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from tbgui.exhibits.document import Paper, Report
 from tbgui.exhibits.table import Table
 from tbgui.gui import theme
 from tbgui.gui.faults import unexpected
 from tbgui.gui.jobs.runner import CANCELLED
-from tbgui.gui.widgets.text import button, column, label, panel, row, set_look
+from tbgui.gui.widgets.text import button, column, label, row, set_look
 from tbgui.i18n import tr
 from tbgui.problems import Notice, Problem, shorten
 from tbgui.project.project import Project
@@ -39,7 +39,6 @@ class Page(QWidget):
         self._failures: dict[str, Problem] = {}
         self._retries: dict[str, Callable[[], None]] = {}
         self._notices: tuple[Notice, ...] = ()
-        self._empty_action: Callable[[], object] | None = None
         self._veil: _Veil | None = None
 
         self._reason, self._retry = label(), button(tr("Try again"), self._try_again)
@@ -48,19 +47,12 @@ class Page(QWidget):
         self._banner.setLayout(row(self._reason, self._retry, margin=8))
         self._reason.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self._banner.hide()
-        self._stack = QStackedLayout()
-        self.setLayout(column(self._banner, self._stack, margin=8))
-        self._empty_title, self._empty_text = label(role="title"), label(role="muted")
-        self._empty_button = button("", self._act_on_empty, primary=True)
-        for text in (self._empty_title, self._empty_text):
-            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        middle = column(2, self._empty_title, self._empty_text, row(1, self._empty_button, 1), 3, spacing=14)
-        middle.setContentsMargins(90, 0, 90, 0)
 
         self.results: QWidget | None = None  # what is greyed when a job fails, if not the whole page
         self._content = self.build()
-        self._stack.addWidget(self._content)
-        self._stack.addWidget(panel(middle))
+        layout = column(self._banner, self._content, margin=8)
+        layout.setStretchFactor(self._content, 1)
+        self.setLayout(layout)
         self.document.changed.connect(self._project_changed)
 
     # What a page provides.
@@ -159,20 +151,6 @@ class Page(QWidget):
         if self.isVisible():
             self.shell.messages.set_standing(self._notices)
 
-    def show_empty(
-        self, title: str, text: str, button_text: str = "", action: Callable[[], object] | None = None
-    ) -> None:
-        """Says what to do next, in place of the content."""
-        self._empty_title.setText(title)
-        self._empty_text.setText(text)
-        self._empty_button.setText(button_text)
-        self._empty_button.setVisible(action is not None)
-        self._empty_action = action
-        self._stack.setCurrentIndex(1)
-
-    def show_content(self) -> None:
-        self._stack.setCurrentIndex(0)
-
     @property
     def is_current(self) -> bool:
         """Whether the page has seen the present project."""
@@ -200,10 +178,6 @@ class Page(QWidget):
     def _project_changed(self) -> None:
         if self.isVisible():
             self.catch_up()
-
-    def _act_on_empty(self) -> None:
-        if self._empty_action:
-            self._empty_action()
 
     def _try_again(self) -> None:
         retries = list(self._retries.values())

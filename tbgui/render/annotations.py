@@ -1,4 +1,4 @@
-"""Finds clear places for the words within a plot: the names of points, and the texts of level lines."""
+"""Finds clear places for the texts of level lines within a plot."""
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -24,11 +24,6 @@ def paint_annotations(painter: QPainter, chart: Chart, area: PlotArea, style: St
             ]
             if rect.top() - 1 <= y <= rect.bottom() + 1:
                 wanted.append((text, mark.colour if isinstance(mark.colour, str) else "ink", places))
-        elif isinstance(mark, Points):
-            for name, x, y in zip(mark.names, area.across(mark.x), area.down(mark.y), strict=False):
-                if name and rect.adjusted(-1, -1, 1, 1).contains(x, y):
-                    text = face.elide(name, rect.width() / 2)
-                    wanted.append((text, "ink", _around(x, y, face.width(text) + 4, face.height)))
     if not wanted:
         return
     x, y = _inked(chart, area)
@@ -46,15 +41,6 @@ def paint_annotations(painter: QPainter, chart: Chart, area: PlotArea, style: St
         taken.append(place := min(places, key=cost))
         painter.fillRect(place.adjusted(0, 2, 0, -2), style.colour("paper", 0.75))
         face.draw(painter, place.left() + 2, place.top(), text, style.colour(colour))
-
-
-def _around(x: float, y: float, width: float, height: float) -> list[QRectF]:
-    right, left, middle = x + 6, x - width - 6, x - width / 2
-    above, below, level = y - height - 4, y + 4, y - height / 2
-    corners = [(right, above), (right, below), (left, above), (left, below), (right, level), (left, level)]
-    corners += [(middle, above - 2), (middle, below + 2)]
-    corners += [(side, top) for top in (above - height, below + height) for side in (right, left)]
-    return [QRectF(*corner, width, height) for corner in corners]
 
 
 def _inked(chart: Chart, area: PlotArea) -> np.ndarray:

@@ -36,7 +36,7 @@ class ChartView(pg.GraphicsView):
         self._picture: QPixmap | None = None  # the frame with the data on it
         self._pointer: QPointF | None = None  # in the drawing's own pixels
         self._zoom: Zoom | None = None
-        self._stale = self._by_keyboard = False
+        self._by_keyboard = False
         super().__init__(parent, useOpenGL=False, background=None)
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
@@ -52,16 +52,11 @@ class ChartView(pg.GraphicsView):
             self._zoom = None
         if len(old.y.categories) != len(chart.y.categories):
             self.updateGeometry()
-        self._stale, self._picture = False, None
+        self._picture = None
         if not (self._drawing and old.name == chart.name and self._drawing.adopt(chart)):
             self._drawing = None
             self.setAccessibleName(chart.title or chart.y.label or tr("Chart"))
         self.setAccessibleDescription(tr("The arrow keys read values. Plus and minus zoom."))
-        self.viewport().update()
-
-    def set_stale(self, stale: bool) -> None:
-        """Grey the chart out, because it no longer shows the present values. `set_chart` ends that."""
-        self._stale = stale
         self.viewport().update()
 
     @property
@@ -107,14 +102,12 @@ class ChartView(pg.GraphicsView):
         painter.restore()
 
     def drawForeground(self, painter: QPainter, _: QRectF) -> None:
-        if not (self._stale or self._by_keyboard or self._zoom or self._pointer is not None):
+        if not (self._by_keyboard or self._zoom or self._pointer is not None):
             return
         style = self.drawing.style
         painter.save()
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if self._stale:
-            painter.fillRect(self.rect(), style.colour("paper", 0.7))
         if self._by_keyboard:
             painter.setPen(style.pen(0, 2))
             painter.drawRect(self.rect().adjusted(1, 1, -1, -1))
@@ -122,7 +115,7 @@ class ChartView(pg.GraphicsView):
         if self._zoom:
             corner, text = self.drawing.area.rect.topRight(), tr("Zoomed in. Double-click to see it all.")
             Face(style.text - 1).draw(painter, corner.x(), corner.y(), text, style.colour("muted"), "right")
-        if self._pointer is not None and not self._stale and (reading := self.reading):
+        if self._pointer is not None and (reading := self.reading):
             _paint_reading(painter, reading, self.drawing, self._pointer)
         painter.restore()
 

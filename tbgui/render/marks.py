@@ -97,7 +97,7 @@ def line_pixels(line: Line, area: PlotArea) -> tuple[np.ndarray, np.ndarray]:
     for pixels, scale, values in ((x, area.x, line.x), (y, area.y, line.y)):
         if scale.axis.log:
             pixels[floats(values) <= 0] = np.nan
-    return (np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]) if line.steps else (x, y)
+    return x, y
 
 
 def _line(painter: QPainter, line: Line, area: PlotArea, style: Style) -> None:
@@ -165,7 +165,6 @@ def _points(painter: QPainter, points: Points, area: PlotArea, style: Style) -> 
     x, y = area.across(points.x), area.down(points.y)
     painter.setPen(style.pen(points.colour, style.line / 2, opacity=0.6))
     _whiskers(painter, area, x, points.low, points.high, upright=True)
-    _whiskers(painter, area, y, points.x_low, points.x_high, upright=False)
     for across, down in zip(x.tolist(), y.tolist(), strict=True):
         if np.isfinite(across + down):
             _symbol(painter, points, QPointF(across, down), style, 0.75 if len(x) > 15 else 1.0)
@@ -197,9 +196,7 @@ def _bars(painter: QPainter, bars: Bars, area: PlotArea, style: Style, abreast: 
             painter.fillRect(rect.normalized(), style.colour(colour, 0.9))
     painter.setPen(style.pen("ink", style.line * 0.6))
     _whiskers(painter, area, (near + far) / 2, bars.low, bars.high, upright)
-    if np.ndim(bars.base) == 0:
-        base = float(floats(bars.base))
-        _marker(painter, Marker(base, axis="y" if upright else "x", dash="solid"), area, style)
+    _marker(painter, Marker(bars.base, axis="y" if upright else "x", dash="solid"), area, style)
 
 
 def _histogram(painter: QPainter, histogram: Histogram, area: PlotArea, style: Style) -> None:

@@ -16,8 +16,6 @@ from tbgui.exhibits.document import (
     Diagram,
     Equations,
     Headlines,
-    Image,
-    PageBreak,
     Paragraph,
     Report,
     Section,
@@ -122,7 +120,7 @@ def _paint_margins(painter: QPainter, report: Report, body: QRectF, number: int,
 
 def _fill(pages: Pages, blocks: Iterable[Block], width: float, depth: int) -> None:
     for block in blocks:
-        if isinstance(block, PageBreak) or (isinstance(block, Section) and block.new_page):
+        if isinstance(block, Section) and block.new_page:
             pages.turn()
         if not isinstance(block, Section):
             pages.add(_strips(block, width, pages.height, depth))
@@ -174,7 +172,5 @@ def _strips(block: Block, width: float, page: float, depth: int, scale: float = 
             strips = figures.diagram_strips(block, width, tallest)
         case Equations():
             strips = figures.equation_strips(block, width)
-        case Image():
-            strips = figures.image_strips(block, width, tallest)
     roomy = not isinstance(block, Paragraph | Bullets)
     yield from spaced(strips, text.SPACE * (1.3 if roomy else 0.8))

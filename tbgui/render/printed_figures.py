@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QImage, QImageReader, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from tbgui.exhibits.chart import Chart
-from tbgui.exhibits.document import ChartGrid, Diagram, Equations, Image
+from tbgui.exhibits.document import ChartGrid, Diagram, Equations
 from tbgui.i18n import tr
 from tbgui.problems import Notice, Problem
 from tbgui.render.chart import ChartDrawing, natural_height
@@ -20,7 +20,6 @@ from tbgui.render.printed_text import SMALL, SPACE, lines
 from tbgui.render.style import PRINT
 from tbgui.render.text import Face, load_fonts
 
-MILLIMETRE = 96 / 25.4
 _GUTTER = 22.0
 _SHARPEST = 1600  # pixels on a picture's longer side
 
@@ -133,8 +132,3 @@ def picture(content: bytes, width: float, height: float) -> tuple[Strip, float]:
     size = QSizeF(image.size()).scaled(width, height, Qt.AspectRatioMode.KeepAspectRatio)
     rect = QRectF(0, 0, size.width(), size.height())
     return Strip(size.height(), lambda painter: painter.drawImage(rect, image)), size.width()
-
-
-def image_strips(image: Image, width: float, tallest: float) -> list[Strip]:
-    strip, _ = picture(image.content, width, min(image.height * MILLIMETRE, tallest))
-    return _captioned([strip], image.caption, width)

@@ -36,16 +36,16 @@ def paragraph(block: Paragraph, width: float) -> list[Strip]:
 
 def bullets(block: Bullets, width: float, face: Face | None = None) -> list[Strip]:
     own = face or (SMALL if block.small else BODY)
-    indent = own.width(f"{len(block.items)}." if block.numbered else "•") + 0.7 * own.size
+    indent = own.width("•") + 0.7 * own.size
 
-    def signed(strip: Strip, sign: str, painter: QPainter) -> None:
-        _line(own, 0, sign, "muted", painter)
+    def signed(strip: Strip, painter: QPainter) -> None:
+        _line(own, 0, "•", "muted", painter)
         strip.paint(painter)
 
     strips = []
-    for number, item in enumerate(block.items, 1):
+    for item in block.items:
         if found := lines(item, own, width, left=indent):
-            paint = partial(signed, found[0], f"{number}." if block.numbered else "•")
+            paint = partial(signed, found[0])
             strips += [replace(found[0], paint=paint, space=0.2 * own.size), *found[1:]]
     return spaced(strips, 0)
 

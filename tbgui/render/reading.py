@@ -121,8 +121,7 @@ def _closest(
         index = _nearest(distances)
         found.append((distances[index] - (8 if isinstance(mark, Points) else 0), index, mark))
     _, index, mark = min(found, key=lambda entry: entry[0])
-    name = mark.names[index] if isinstance(mark, Points) and index < len(mark.names) else ""
-    return _point(chart, area, Row(mark, name or mark.label), mark.x[index], mark.y[index])
+    return _point(chart, area, Row(mark, mark.label), mark.x[index], mark.y[index])
 
 
 def _amount(chart: Chart, index: int, values: Values, low: Values | None, high: Values | None) -> str:
@@ -139,16 +138,11 @@ def _in_category(chart: Chart, marks: list[Mark], place: int) -> Iterator[Row]:
         if isinstance(mark, Bars):
             for index in np.flatnonzero(np.abs(bar_positions(mark) - place) < 0.5).tolist():
                 yield Row(mark, _named(mark.label, _amount(chart, index, mark.values, mark.low, mark.high)))
-        elif isinstance(mark, Points):
-            for index in np.flatnonzero(np.abs(floats(mark.y) - place) < 0.5).tolist():
-                yield Row(mark, _named(mark.label, _amount(chart, index, mark.x, mark.x_low, mark.x_high)))
 
 
 def _at(chart: Chart, area: PlotArea, mark: Mark, x: float) -> Iterator[Row]:
     places = _places(mark)
     index = _nearest(places - x)
-    if isinstance(mark, Line) and mark.steps and x >= places[0]:
-        index = int(np.searchsorted(places, x, side="right")) - 1
     exact = math.isclose(places[index], x)
     if not exact and not (isinstance(mark, Line | Band | Histogram) and places.min() <= x <= places.max()):
         return
@@ -158,10 +152,7 @@ def _at(chart: Chart, area: PlotArea, mark: Mark, x: float) -> Iterator[Row]:
         case Points():
             y, text = mark.y[index], _amount(chart, index, mark.y, mark.low, mark.high)
         case Bars():
-            own = (
-                floats(mark.values) - mark.base if np.ndim(mark.base) else mark.values
-            )  # its part of a stack
-            y, text = mark.values[index], _amount(chart, index, own, mark.low, mark.high)
+            y, text = mark.values[index], _amount(chart, index, mark.values, mark.low, mark.high)
         case Histogram():
             y, text = mark.heights[index], axis_text(chart.y, mark.heights[index])
         case Band():
@@ -169,7 +160,7 @@ def _at(chart: Chart, area: PlotArea, mark: Mark, x: float) -> Iterator[Row]:
             y, text = np.nan, tr("{low} to {high}", **ends)
         case _:
             return
-    if not exact and not (isinstance(mark, Line) and mark.steps):
+    if not exact:
         text = tr("{value}, at {place}", value=text, place=axis_text(chart.x, places[index]))
     at = float(area.across(places[index])), float(area.down(y))
     yield Row(mark, _named(mark.label, text), at if np.isfinite(at[1]) else None)

@@ -116,7 +116,7 @@ def _extents(chart: Chart, mark: Mark) -> tuple[list[Values | None], list[Values
         case Band():
             return [mark.x], [mark.low, mark.high]
         case Points():
-            return [mark.x, mark.x_low, mark.x_high], [mark.y, mark.low, mark.high]
+            return [mark.x], [mark.y, mark.low, mark.high]
         case Histogram():
             return [mark.edges], [mark.heights, None if chart.y.log else [0]]
         case Bars():

@@ -6,11 +6,10 @@ from functools import cache
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QPen
 
-from tbgui.exhibits.chart import PALETTE, Colour, Dash
+from tbgui.exhibits.chart import NAMED_DASHES, PALETTE, Colour, Dash
 
 # In widths of the line. Five dashes and eight colours give forty lines that all differ.
 _DASHES: tuple[list[float], ...] = ([], [4, 2], [1, 1.5], [5, 1.5, 1, 1.5], [7, 2])
-_NAMED_DASHES = {"solid": 0, "dashed": 1, "dotted": 2}
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Style:
     def pen(self, colour: Colour | str, width: float = 1.0, dash: Dash = 0, opacity: float = 1.0) -> QPen:
         pen = QPen(self.colour(colour, opacity), width)
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
-        if pattern := _DASHES[_NAMED_DASHES[dash] if isinstance(dash, str) else dash % len(_DASHES)]:
+        if pattern := _DASHES[NAMED_DASHES[dash] if isinstance(dash, str) else dash % len(_DASHES)]:
             pen.setDashPattern(pattern)
         return pen
 

@@ -97,14 +97,9 @@ def test_a_process_is_kept_warm_follows_the_language_and_passes_problems_on(jobs
 
 def test_a_process_that_will_not_stop_is_killed(jobs, monkeypatch):
     monkeypatch.setattr(processes, "GRACE", 0.05)
-    for stop in (jobs.cancel, None):
-        worker, heard = outcome(jobs, os.getpid, process=True), []
-        limit = None if stop else 0.1
-        jobs.submit(
-            "key", partial(time.sleep, 500), pytest.fail, heard.append, process=True, time_limit=limit
-        )
-        if stop:
-            stop()
-        wait_until(lambda: jobs.is_quiet)
-        assert heard[0].code == ("cancelled" if stop else "time-limit")
-        assert not psutil.pid_exists(worker)
+    worker, heard = outcome(jobs, os.getpid, process=True), []
+    jobs.submit("key", partial(time.sleep, 500), pytest.fail, heard.append, process=True)
+    jobs.cancel()
+    wait_until(lambda: jobs.is_quiet)
+    assert heard[0].code == "cancelled"
+    assert not psutil.pid_exists(worker)

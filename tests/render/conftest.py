@@ -62,7 +62,6 @@ def gallery_charts():
                     "Milestones",
                     colour="good",
                     shape="diamond",
-                    names=("−50%", "−80%"),
                 ),
                 Marker(2024, "Data end"),
                 Marker(100, "Target", axis="y"),
@@ -101,7 +100,7 @@ def gallery_charts():
                     threshold=1,
                     threshold_label="R₀ = 1",
                 ),
-                Points([1.2], [0.5], names=("Now",)),
+                Points([1.2], [0.5], "Now"),
             ),
             Axis("Transmission"),
             Axis("Treatment"),
@@ -118,7 +117,7 @@ def gallery_charts():
         "cloud": (
             (
                 Cloud(random.normal(5, 2, 5000), random.normal(0.4, 0.1, 5000), "Draws"),
-                Points([5, 5.3], [0.4, 0.41], names=("=1+1", "<b>x")),
+                Points([5, 5.3], [0.4, 0.41], "=1+1"),
             ),
             Axis("DALYs averted"),
             Axis("Chance", kind="percent"),

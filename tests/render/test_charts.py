@@ -79,7 +79,7 @@ def test_any_numbers_can_be_drawn_and_read(values, log, swap):
     marks = (
         Line(x, y, "a"),
         Band(x, y, y),
-        Points(x, y, low=y, high=y, names=("p",)),
+        Points(x, y, low=y, high=y),
         Cloud(x, y),
         Bars(values),
     )
@@ -168,14 +168,10 @@ def test_an_updated_view_looks_like_a_new_one(view, qtbot, last, label):
     assert before != view.grab().toImage() == fresh.grab().toImage()
 
 
-def test_a_view_follows_the_style_and_greys_when_stale(view):
+def test_a_view_follows_the_style(view):
     set_style(DARK)
     live = view.grab().toImage()
     assert live.pixelColor(2, 2).name() == DARK.paper
-    view.set_stale(True)
-    assert view.grab().toImage() != live
-    view.set_chart(RISING)
-    assert view.grab().toImage() == live
 
 
 def test_images_carry_users_text_as_text_with_the_note(gallery):

@@ -17,7 +17,6 @@ from tbgui.exhibits.document import (
     Equations,
     Headline,
     Headlines,
-    PageBreak,
     Paragraph,
     Report,
     Section,
@@ -110,7 +109,9 @@ def test_overlong_text_of_every_kind_stays_on_the_page_and_whole(printed, page_t
 def test_a_section_shrinks_to_its_one_page_and_breaks_make_no_blank_ones(page_texts, gallery):
     crowded = Section("", (ChartGrid(tuple(gallery.values())), Paragraph("Last")), one_page=True)
     after = Section("Next", (Paragraph("a"),), new_page=True)
-    first, second = page_texts(Report("T", (crowded, PageBreak(), after, PageBreak())))
+    first, second = page_texts(
+        Report("T", (crowded, Section("", (), new_page=True), after, Section("", (), new_page=True)))
+    )
     assert "Last" in first and "Next" in second
 
 

@@ -19,7 +19,7 @@ from tbgui.exhibits.table import Table
 from tbgui.gui.widgets.exhibit_view import BlocksView, ChartsView, scrolled
 from tbgui.gui.widgets.fields import Choice, NumberField
 from tbgui.gui.widgets.flow import FlowLayout
-from tbgui.gui.widgets.text import column, label, panel, row
+from tbgui.gui.widgets.text import column, labelled, panel
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.project.project import Project
@@ -44,7 +44,7 @@ class Tab(QWidget):
         self._list, self._charts, self._views = BlocksView(), ChartsView(), QStackedWidget()
         self._views.addWidget(scrolled(self._list, title))
         self._views.addWidget(self._charts)
-        controls = [panel(row(label(each.accessibleName(), buddy=each), each)) for each in self.controls()]
+        controls = [panel(labelled(each)) for each in self.controls()]
         layout = column(*([FlowLayout(*controls)] if controls else []), self._views, margin=6)
         layout.setStretchFactor(self._views, 1)
         self.setLayout(layout)

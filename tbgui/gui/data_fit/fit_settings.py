@@ -14,16 +14,27 @@ from tbgui.calibration.settings import FitSettings, check_settings
 from tbgui.calibration.targets import POPULATION, common_series, target_of
 from tbgui.exhibits.fit_tables import prior_sentence
 from tbgui.gui.document import Document
-from tbgui.gui.widgets.fields import Choice, NumberField
+from tbgui.gui.widgets.fields import Choice, NumberField, whole_number
 from tbgui.gui.widgets.flow import FlowLayout
-from tbgui.gui.widgets.text import button, clear, column, label, literal, panel, row, set_look, tooltip
+from tbgui.gui.widgets.text import (
+    button,
+    clear,
+    column,
+    label,
+    labelled,
+    literal,
+    panel,
+    row,
+    set_look,
+    tooltip,
+)
 from tbgui.i18n import tr
 from tbgui.model.calibration import SeriesError
 from tbgui.model.definition import Model
 from tbgui.model.distributions import Distribution
 from tbgui.model.units import PROPORTION
 from tbgui.numerals import local_style
-from tbgui.problems import Notice, Problem
+from tbgui.problems import Problem
 from tbgui.project.project import Project
 
 
@@ -52,9 +63,7 @@ class SettingsForm(QWidget):
         self._options["draws"].setToolTip(
             tooltip(tr("With 0, the fit stops at the best fit and has no intervals."))
         )
-        options = [
-            panel(row(label(field.accessibleName(), buddy=field), field)) for field in self._options.values()
-        ]
+        options = [panel(labelled(field)) for field in self._options.values()]
         self._reset = button(tr("Reset the settings"), partial(self._apply, FitSettings()))
         priors = tr(
             "To use a prior of your own, type a distribution such as uniform(1, 20) or lognormal(0.2, 0.05)."
@@ -205,9 +214,5 @@ class SettingsForm(QWidget):
         return self._apply(replace(self._settings, errors=errors))
 
     def _set_option(self, name: str, value: float | None) -> bool:
-        if value is not None and value != int(value):
-            raise Problem(
-                Notice("not-whole", tr("This must be a whole number."), tr("Leave out the decimals."))
-            )
-        given: dict[str, Any] = {name: None if value is None else int(value)}
+        given: dict[str, Any] = {name: None if value is None else whole_number(value)}
         return self._apply(replace(self._settings, **given))

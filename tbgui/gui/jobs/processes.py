@@ -12,7 +12,6 @@ from typing import Any
 from tbgui import i18n
 from tbgui.gui.jobs.worker import CANCEL, Work, serve
 from tbgui.i18n import tr
-from tbgui.numerals import format_number
 from tbgui.problems import Failure, Notice
 from tbgui.progress import Cancelled, Progress
 
@@ -57,13 +56,13 @@ class Processes:
         self._lock = threading.Lock()
         self._closed = False
 
-    def run(self, work: Work, progress: Progress, time_limit: float | None = None) -> object:
+    def run(self, work: Work, progress: Progress) -> object:
         """Blocks until the work ends, so call it from a worker thread."""
         request = _Packer.dumps(((i18n.language(), i18n.locale()), work))
         process = self._take()
         try:
             process.connection.send_bytes(request)
-            kind, value = self._outcome(process, progress, time_limit)
+            kind, value = self._outcome(process, progress)
         except (EOFError, OSError) as error:
             process.end()
             message = tr("The calculation stopped before it was done, perhaps for lack of memory.")
@@ -90,8 +89,8 @@ class Processes:
         for process in idle:
             process.end()
 
-    def _outcome(self, process: _Process, progress: Progress, limit: float | None) -> tuple[str, object]:
-        deadline, kill_at = time.monotonic() + (limit or math.inf), math.inf
+    def _outcome(self, process: _Process, progress: Progress) -> tuple[str, object]:
+        kill_at = math.inf
         while True:
             if process.connection.poll(0.02):
                 kind, value = process.connection.recv()
@@ -107,12 +106,6 @@ class Processes:
             if kill_at == math.inf and progress.is_cancelled():
                 process.connection.send_bytes(CANCEL)
                 kill_at = now + GRACE
-            if now > deadline:
-                message = tr(
-                    "The calculation was stopped at its time limit of {seconds} s.",
-                    seconds=format_number(limit),
-                )
-                raise Failure(Notice("time-limit", message, tr("Try a smaller model.")))
 
     def _take(self) -> _Process:
         with self._lock:

@@ -33,7 +33,6 @@ class Job:
     on_error: Callable[[Problem], object]
     on_partial: Callable[[Any], object] | None
     process: bool
-    time_limit: float | None
     text: str
     fraction: float | None = None
     submitted: float = field(default_factory=time.monotonic)
@@ -67,19 +66,18 @@ class Jobs(QObject):
         *,
         on_partial: Callable[[Any], object] | None = None,
         process: bool = False,
-        time_limit: float | None = None,
         text: str = "",
     ) -> None:
         """Calls `work()`, with `progress=` if it has such a parameter, in place of any job under `key`.
 
-        With `process`, it runs where it can be killed, after `time_limit` seconds if one is given. It must
-        then be a module's function, or a `functools.partial` of one with plain values.
+        With `process`, it runs where it can be killed. It must then be a module's function, or a
+        `functools.partial` of one with plain values.
         """
         if self._closed:
             return
         if older := self._wanted.get(key):
             older.stop.set()
-        job = Job(next(self._numbers), key, work, on_done, on_error, on_partial, process, time_limit, text)
+        job = Job(next(self._numbers), key, work, on_done, on_error, on_partial, process, text)
         self._wanted[key] = job
         if key not in self._threads:
             self._start(job)
@@ -152,7 +150,7 @@ class Jobs(QObject):
         outcome: Callable[[], object] | None = None
         try:
             if job.process and self._processes:
-                result = self._processes.run(job.work, progress, job.time_limit)
+                result = self._processes.run(job.work, progress)
             else:
                 result = call(job.work, progress)
             outcome = partial(job.on_done, result)

@@ -13,9 +13,9 @@ from tbgui.exhibits.plan.searches import goal_blocks, optimum_blocks
 from tbgui.exhibits.plan.words import averted_label, indicator_label, with_source_mark
 from tbgui.gui.plan.editing import edit_plan
 from tbgui.gui.plan.parts import PercentField
-from tbgui.gui.plan.tabs import Tab, budget_field, labelled, whole_number
-from tbgui.gui.widgets.fields import Choice, NumberField
-from tbgui.gui.widgets.text import button, clear, column, label, panel, row
+from tbgui.gui.plan.tabs import Tab, budget_field
+from tbgui.gui.widgets.fields import Choice, NumberField, whole_number
+from tbgui.gui.widgets.text import button, clear, column, label, labelled, panel, row
 from tbgui.i18n import tr
 from tbgui.planning.goals import seek
 from tbgui.planning.health import measures

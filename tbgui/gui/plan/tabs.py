@@ -16,8 +16,8 @@ from tbgui.gui.page import Page
 from tbgui.gui.plan.editing import TextField, edit_plan, edit_within
 from tbgui.gui.plan.parts import PercentField
 from tbgui.gui.widgets.exhibit_view import BlocksView
-from tbgui.gui.widgets.fields import Choice, NumberField
-from tbgui.gui.widgets.text import button, clear, column, label, panel, row
+from tbgui.gui.widgets.fields import Choice, NumberField, whole_number
+from tbgui.gui.widgets.text import button, clear, column, label, labelled, panel, row
 from tbgui.i18n import tr
 from tbgui.model.definition import describe_source
 from tbgui.planning.comparison import Arm, Comparison
@@ -25,20 +25,9 @@ from tbgui.planning.costs import cost_caveats, unit_costs
 from tbgui.planning.economics import appraise
 from tbgui.planning.health import measures
 from tbgui.planning.targets import END_TB_YEAR, baseline_year
-from tbgui.problems import Notice, Problem
 from tbgui.project.project import Project
 
 Blocks = Callable[[Project, Comparison, Sequence[Arm]], Iterable[Block]]
-
-
-def whole_number(value: float) -> int:
-    if value != int(value):
-        raise Problem(Notice("not-whole", tr("This must be a whole number."), tr("Leave out the decimals.")))
-    return int(value)
-
-
-def labelled(field: QWidget) -> QLayout:
-    return row(label(field.accessibleName(), buddy=field), field, spacing=6)
 
 
 class Tab(QWidget):

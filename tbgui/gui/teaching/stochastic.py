@@ -12,12 +12,12 @@ from tbgui.exhibits.document import Block, Headline
 from tbgui.exhibits.run_charts import RunView
 from tbgui.exhibits.table import Table
 from tbgui.gui.simulate.addition import Addition
-from tbgui.gui.widgets.fields import Choice, NumberField
+from tbgui.gui.widgets.fields import Choice, NumberField, whole_number
 from tbgui.gui.widgets.flow import FlowLayout
-from tbgui.gui.widgets.text import label, panel, row, tooltip
+from tbgui.gui.widgets.text import labelled, panel, tooltip
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
-from tbgui.problems import Notice, Problem, raise_any
+from tbgui.problems import Notice, raise_any
 from tbgui.progress import Progress
 from tbgui.project.project import Project
 from tbgui.simulation.run import Run
@@ -60,7 +60,7 @@ class StochasticRuns(Addition):
         self._method = Choice(tr("Method"), methods)
         self._method.chosen.connect(partial(self._choose, "method"))
         parts = [*self._fields.values(), self._method]
-        self._row = panel(FlowLayout(*(panel(row(label(p.accessibleName(), buddy=p), p)) for p in parts)))
+        self._row = panel(FlowLayout(*(panel(labelled(p)) for p in parts)))
         self._row.hide()
         return self._row
 
@@ -122,11 +122,7 @@ class StochasticRuns(Addition):
         self.page.redraw()
 
     def _count(self, name: str, value: float | None) -> bool:
-        if value is not None and not value.is_integer():
-            raise Problem(
-                Notice("not-whole", tr("This must be a whole number."), tr("Leave out the decimals."))
-            )
-        return self._choose(name, None if value is None else int(value))
+        return self._choose(name, None if value is None else whole_number(value))
 
     def _choose(self, name: str, value: Any) -> bool:
         def change(project: Project) -> Project:

@@ -6,7 +6,6 @@ from itertools import zip_longest
 from typing import Any
 
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QMenu, QScrollArea, QWidget
 
 from tbgui.exhibits import document as blocks
@@ -146,7 +145,7 @@ class ChartsView(QWidget):
 
 
 class ListView(QWidget):
-    """Items under one another, each with its lines clear of its bullet or number."""
+    """Items under one another, each with its lines clear of its bullet."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -196,7 +195,7 @@ def _flat(items: Iterable[blocks.Block], depth: int = 0) -> Iterator[blocks.Bloc
                 yield from _flat(block.blocks, depth + 1)
             case blocks.ChartGrid() if block.caption:
                 yield from (block, blocks.Paragraph(block.caption, "small"))
-            case blocks.PageBreak() | blocks.Callout(items=()) | blocks.Bullets(items=()):
+            case blocks.Callout(items=()) | blocks.Bullets(items=()):
                 pass
             case _:
                 yield block
@@ -256,14 +255,7 @@ class BlocksView(QWidget):
                 set_look(widget, "role", _ROLES[block.style])
                 widget.setText(block.text)
             case blocks.Bullets():
-                signs = [f"{index + 1}." if block.numbered else "•" for index in range(len(block.items))]
-                widget.set_items(block.items, signs, "small" if block.small else "")
-            case blocks.Image():
-                picture = QPixmap()
-                picture.loadFromData(block.content)
-                height = int(block.height * self.logicalDpiY() / 25.4)
-                widget.setPixmap(picture.scaledToHeight(height, Qt.TransformationMode.SmoothTransformation))
-                widget.setAccessibleName(block.caption)
+                widget.set_items(block.items, ["•"] * len(block.items), "small" if block.small else "")
             case _:
                 widget.set_exhibit(block)
 

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QStyle, QStyleO
 
 from tbgui.gui.widgets.owner import shell_of
 from tbgui.gui.widgets.text import set_look, tooltip
+from tbgui.i18n import tr
 from tbgui.model import units
 from tbgui.numerals import format_number, format_percent, format_time, local_style
-from tbgui.problems import Problem
+from tbgui.problems import Notice, Problem
 
 
 def editable_text(value: float, unit: str = "", *, time: bool = False) -> str:
@@ -19,6 +20,12 @@ def editable_text(value: float, unit: str = "", *, time: bool = False) -> str:
     if unit == units.PROPORTION:
         return format_percent(value, 12)
     return format_time(value, 9) if time and abs(value) >= 1 else format_number(value, 12, whole=True)
+
+
+def whole_number(value: float) -> int:
+    if value != int(value):
+        raise Problem(Notice("not-whole", tr("This must be a whole number."), tr("Leave out the decimals.")))
+    return int(value)
 
 
 class NumberField(QLineEdit):

@@ -81,6 +81,11 @@ def column(*items: Item, spacing: int = 8, margin: int = 0) -> QVBoxLayout:
     return layout
 
 
+def labelled(field: QWidget) -> QLayout:
+    """A field after its accessible name."""
+    return row(label(field.accessibleName(), buddy=field), field, spacing=6)
+
+
 def panel(layout: QLayout, look: Literal["", "card", "bar", "side"] = "") -> QWidget:
     """A widget that holds `layout`. A `card` has a border and the charts' background."""
     widget = QWidget()
