@@ -22,7 +22,7 @@ from tbgui.progress import Progress
 Outcomes = Callable[[np.ndarray], np.ndarray]
 
 _FREEDOM = 8.0  # of the Student t that the Crank–Nicolson step leaves unchanged
-_LONGEST_PATH, _MOST_LEAPS = 2.2, 12
+_LONGEST_PATH, _MOST_LEAPS = 3.0, 12
 _FARTHEST = 100.0
 # The steps between one learning of the posterior's shape and the next, and the power that the density is
 # raised to. The flatter windows take the chains into the tails: where the emulator has seen nothing, a chain
