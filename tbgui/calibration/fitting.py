@@ -19,7 +19,6 @@ from tbgui.calibration.sampler import sample
 from tbgui.calibration.search import Minima, jacobians, minimise
 from tbgui.calibration.settings import FitSettings, check_settings
 from tbgui.calibration.summaries import curves_of, implied_figures, r0_figure, trend_curve
-from tbgui.calibration.targets import Z95
 from tbgui.calibration.trends import with_trends
 from tbgui.calibration.unknowns import Unknowns, check_trends
 from tbgui.i18n import tr
@@ -27,7 +26,7 @@ from tbgui.model.definition import Model
 from tbgui.problems import Failure, Notice, Problem
 from tbgui.progress import SILENT, Progress
 from tbgui.simulation.batch import Fault
-from tbgui.simulation.figures import Figure
+from tbgui.simulation.figures import Z95, Figure
 from tbgui.simulation.many import simulate_many
 from tbgui.uncertainty.sampling import present_value
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tbgui.calibration.data import PlaceData
 from tbgui.calibration.settings import FitSettings
-from tbgui.calibration.targets import Z95, common_series
+from tbgui.calibration.targets import common_series
 from tbgui.model import units
 from tbgui.model.calibration import Free
 from tbgui.model.definition import Model
@@ -16,6 +16,7 @@ from tbgui.model.distributions import Bounds, Distribution
 from tbgui.model.formula import Formula
 from tbgui.model.system import starting_values
 from tbgui.problems import Problem
+from tbgui.simulation.figures import Z95
 from tbgui.uncertainty.sampling import present_value
 
 HIGH_HIV = 20.0  # per cent of cases

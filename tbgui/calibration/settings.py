@@ -11,7 +11,7 @@ from tbgui.model.distributions import Distribution
 from tbgui.problems import Notice, Problem, raise_any, shorten, suggest
 
 DRAWS = 1000
-MAX_DRAWS = 100_000
+MAX_POSTERIOR_DRAWS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +32,7 @@ def check_settings(model: Model, settings: FitSettings) -> None:
         if name not in known:
             message = tr("The model has no output named “{name}”.", name=shorten(name))
             raise Problem(Notice("unknown-name", message, suggest(name, known), key=("fit", name)))
-    if not 0 <= settings.draws <= MAX_DRAWS:
+    if not 0 <= settings.draws <= MAX_POSTERIOR_DRAWS:
         message = tr("The draws of a fit must number from 0 to the limit of 100,000.")
         raise Problem(Notice("limit", message, tr("Try 1,000."), key=("fit", "draws")))
     if settings.seed < 0:

@@ -14,9 +14,9 @@ from tbgui.calibration.result import Target
 from tbgui.calibration.settings import FitSettings
 from tbgui.model.calibration import SeriesError
 from tbgui.model.definition import PER_100K, Model
+from tbgui.simulation.figures import Z95
 
 POPULATION = "population"
-Z95 = 1.959964
 # What is assumed where neither the data, the user nor the model file says. Estimates are less sure than
 # what a programme or a census counts.
 _ESTIMATED = 0.05, 0.05

@@ -7,7 +7,6 @@ from tbgui.calibration.data import indicator_label
 from tbgui.calibration.diagnosis import change_since_baseline, median_error, share_inside
 from tbgui.calibration.priors import Prior
 from tbgui.calibration.result import Estimate, Fit, values_of
-from tbgui.calibration.targets import Z95
 from tbgui.calibration.trends import YEARS_AHEAD
 from tbgui.exhibits.data import synthetic_note
 from tbgui.exhibits.document import Headline, Headlines
@@ -18,7 +17,7 @@ from tbgui.model.formula import Formula
 from tbgui.model.units import PROPORTION, unit_name
 from tbgui.numerals import format_number, format_percent, format_time
 from tbgui.project.project import Project
-from tbgui.simulation.figures import Figure
+from tbgui.simulation.figures import Z95, Figure
 
 _ROUGH_PERCENT = Format("percent", 2)
 

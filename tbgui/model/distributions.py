@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -91,12 +92,12 @@ class Distribution:
 
     def mass(self, bounds: Bounds) -> float:
         """The share that lies within `bounds`."""
-        low, high = self._cdf(np.array(bounds))
-        return float(high - low)
+        low, high = self._shares_below(bounds)
+        return high - low
 
     def ppf(self, quantiles: Any, bounds: Bounds = UNBOUNDED) -> np.ndarray:
         """The values at `quantiles` of the distribution truncated to `bounds`."""
-        low, high = self._cdf(np.array(bounds))
+        low, high = self._shares_below(bounds)
         if not high - low >= LEAST_MASS:
             message = tr(
                 "Next to none of {distribution} lies within what the unit allows.",
@@ -108,7 +109,7 @@ class Distribution:
 
     def cdf(self, values: Any, bounds: Bounds = UNBOUNDED) -> np.ndarray:
         """The inverse of `ppf`."""
-        low, high = self._cdf(np.array(bounds))
+        low, high = self._shares_below(bounds)
         return (self._cdf(np.clip(values, *bounds)) - low) / (high - low)
 
     def logpdf(self, values: Any, bounds: Bounds = UNBOUNDED) -> np.ndarray:
@@ -123,6 +124,10 @@ class Distribution:
     def support(self) -> Bounds:
         known = {"normal": UNBOUNDED, "lognormal": (0, math.inf), "gamma": (0, math.inf), "beta": (0, 1)}
         return known.get(self.kind, (self.arguments[0], self.arguments[-1]))
+
+    @lru_cache(maxsize=1024)  # noqa: B019 (a distribution is small, and each move of a slider asks again)
+    def _shares_below(self, bounds: Bounds) -> list[float]:
+        return self._cdf(np.array(bounds)).tolist()
 
     def _shape(self) -> tuple[float, float]:
         """The textbook form's two parameters, or for a triangle its mode's position and its width."""

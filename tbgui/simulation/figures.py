@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+Z95 = 1.959963984540054  # 95% of a normal distribution is within this many standard deviations
+
 
 @dataclass(frozen=True)
 class Figure:

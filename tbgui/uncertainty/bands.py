@@ -11,7 +11,7 @@ from tbgui.i18n import tr
 from tbgui.numerals import format_number
 from tbgui.problems import Notice
 from tbgui.progress import SILENT, Progress
-from tbgui.simulation.figures import Figure
+from tbgui.simulation.figures import Z95, Figure
 from tbgui.simulation.times import check_memory
 from tbgui.uncertainty.outcomes import Evaluator, Study, few_draws
 from tbgui.uncertainty.quantities import Quantity
@@ -19,7 +19,6 @@ from tbgui.uncertainty.sampling import Draws, Inputs, picked
 
 LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 FEWEST = 10
-Z95 = 1.959963984540054
 KEPT_VALUES = 24_000_000
 _FIRST_BATCH = 256
 _PATIENCE = 0.3  # seconds before early bands are worth a repaint

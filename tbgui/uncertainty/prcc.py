@@ -7,8 +7,8 @@ import numpy as np
 from tbgui.i18n import tr
 from tbgui.problems import Failure, Notice
 from tbgui.progress import SILENT, Progress
-from tbgui.simulation.figures import Figure
-from tbgui.uncertainty.bands import FEWEST, Z95
+from tbgui.simulation.figures import Z95, Figure
+from tbgui.uncertainty.bands import FEWEST
 from tbgui.uncertainty.outcomes import Evaluator, Study, constant_notice, few_draws, is_constant
 from tbgui.uncertainty.quantities import Quantity
 from tbgui.uncertainty.sampling import Draws, Inputs, picked

@@ -7,9 +7,8 @@ import numpy as np
 from tbgui.i18n import tr
 from tbgui.problems import Failure, Notice
 from tbgui.progress import SILENT, Progress
-from tbgui.simulation.figures import Figure
+from tbgui.simulation.figures import Z95, Figure
 from tbgui.simulation.times import check_memory
-from tbgui.uncertainty.bands import Z95
 from tbgui.uncertainty.outcomes import Evaluator, Study, constant_notice, is_constant
 from tbgui.uncertainty.quantities import Quantity
 from tbgui.uncertainty.sampling import Draws, Inputs, cube_blocks, picked

@@ -9,11 +9,11 @@ from PySide6.QtGui import QGuiApplication, QImage
 
 from tbgui import i18n
 from tbgui.gui.simulate.controls import YEARLY
-from tbgui.gui.simulate.solving import sketch
 from tbgui.model.library import builtin, builtin_ids
 from tbgui.progress import SILENT
 from tbgui.project.project import Project
 from tbgui.simulation.run import simulate
+from tbgui.simulation.sketch import sketch
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def trigger(menu, text):
 @pytest.mark.parametrize("identifier", builtin_ids())
 def test_the_first_sketch_is_the_same_run(identifier):
     model = builtin(identifier)
-    early, run = sketch(model, SILENT), simulate(model, detail=200)
+    early, run = sketch(model, 200, SILENT), simulate(model, detail=200)
     assert early.warnings == run.warnings  # such as when a compartment turns negative
     assert early.states == pytest.approx(run.detail.states, rel=1e-5, abs=1e-8 * run.population[0])
     assert early.yearly["population"] == pytest.approx(run.yearly["population"], rel=1e-5)
@@ -152,4 +152,4 @@ def test_a_sketch_warns_of_a_negative_compartment_as_the_run_does(beta):
     model = builtin("bcg-vaccination-printed").with_values({"beta": beta})
     warnings = simulate(model).warnings
     assert warnings
-    assert sketch(model, SILENT).warnings == warnings
+    assert sketch(model, 200, SILENT).warnings == warnings
