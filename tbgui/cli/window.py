@@ -47,12 +47,12 @@ def run(arguments: argparse.Namespace) -> int:
     app.application()
     use_language(language or None)  # for what the reader has to say
     notices: list[Notice] = []
-    options = ("preset", "parameters", "set", "change", "start", "end", "step")
+    options = ("preset", "infected", "parameters", "set", "change", "start", "end", "step")
     edited = any(getattr(arguments, name) for name in options)
     try:
         project = open_project(arguments, notices.append)
     except Problem as problem:
-        if path.suffix.lower() == ".txt" and path.is_file() and not (edited or arguments.infected):
+        if path.suffix.lower() == ".txt" and path.is_file() and not edited:
             # The import dialog asks what the equations leave open, and marks any line at fault.
             return app.main(language=language, first=lambda window: window.files.open([path]))
         if sys.stderr is not None:
