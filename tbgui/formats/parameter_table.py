@@ -33,8 +33,7 @@ _HEADINGS = {
     "unit": ("unit", "units", "unite", "unidad", "unidade"),
     "source": ("source", "fuente", "fonte"),
 }
-_PERIOD_UNIT = re.compile(r"(?:1\s*/|/|per |par )\s*(?:person/)?(days?|weeks?|months?|jour|semaine|mois)")
-_DURATION_UNIT = re.compile(r"days?|weeks?|months?|jours?|semaines?|mois")
+_MULTIPLE = re.compile("[02-9‰%]|thousand|mill", re.IGNORECASE)  # as in “per 1000”
 
 
 def with_parameter_file(project: Project, path: Path, warn: Warn = lambda notice: None) -> Project:
@@ -182,8 +181,8 @@ def _entry(
         message = tr("“{text}” is ambiguous: its point may mark thousands or decimals.", text=text)
         hint = tr("Write {whole} or {decimal}.", whole=text.replace(".", ""), decimal=f"{text}0")
         raise Problem(Notice("ambiguous-number", message, hint))
-    text += _suffix(text, cell_text(cells.get("unit", "")), unit)
-    value = units.parse_value(text, unit, model.time_unit, style, warn)
+    text, read_as = _with_unit(text, cell_text(cells.get("unit", "")), unit, model.time_unit, warn)
+    value = units.parse_value(text, read_as, model.time_unit, style, warn)
     raise_any(filter(None, [units.check_value(name, value, unit)]))
     return name, value
 
@@ -199,13 +198,25 @@ def _name(model: Model, written: str) -> str:
         return labelled[0]
 
 
-def _suffix(text: str, stated: str, unit: str) -> str:
-    """What a column of units adds to a bare number, when it is not the model's own unit."""
-    stated = stated.lower()
-    if stated == unit.lower() or not text[-1].isdigit():
-        return ""
-    if stated in ("%", "percent", "per cent"):
-        return "%"
-    if unit.endswith("/year") and (period := _PERIOD_UNIT.fullmatch(stated.replace("people", ""))):
-        return f"/{period[1]}"
-    return f" {stated}" if unit == "years" and _DURATION_UNIT.fullmatch(stated) else ""
+def _with_unit(text: str, stated: str, unit: str, time_unit: str, warn: Warn) -> tuple[str, str]:
+    """A bare number with what a column of units adds to it, and the unit in which to read that."""
+    if stated.lower().removeprefix("'") == unit.lower() or not text[-1].isdigit():
+        return text, unit
+    if stated.lower() in ("%", "percent", "per cent"):
+        return f"{text}%", unit
+    period, multiple = units.period_in(stated), _MULTIPLE.search(stated)
+    if not multiple and (period is None or period == units.period_in(unit)):
+        return text, unit
+    if period and not multiple and time_unit != "unspecified":
+        name, is_rate = period
+        if is_rate and (not unit or unit.endswith("/year")):
+            return f"{text}/{name}", unit
+        if not is_rate and (unit == "years" or (not unit and time_unit == "year")):
+            return f"{text} {name}", "years"
+        if name == time_unit and not unit:
+            return text, unit
+    message = tr(
+        "The unit “{unit}” was not applied: {value} is used as it is.", unit=shorten(stated), value=text
+    )
+    warn(Notice("unit-unused", message, tr("Give the value in the model's own unit.")))
+    return text, unit

@@ -35,6 +35,11 @@ _PERIOD = "|".join(f"(?P<{name}>{spellings})" for name, spellings in _PERIODS.it
 _PER_PERIOD = re.compile(rf"(?P<amount>.+?)\s*(?:/|\bper\s|\bpar\s)\s*(?:{_PERIOD})", re.IGNORECASE)
 _WITHIN = re.compile(rf"(?P<amount>.+?%)\s*(?:within|in|en)\s+(?P<count>\S+)\s+(?:{_PERIOD})", re.IGNORECASE)
 _DURATION = re.compile(rf"(?P<amount>.*[0-9])\s*(?:{_PERIOD})", re.IGNORECASE)
+_UNIT_OF_TIME = re.compile(
+    rf"(?P<per>.*(?:/|\bper |\bpar ) ?)?(?:.*\W)??(?:{_PERIOD})"
+    r"(?P<inverse> ?\^?[({]?(?:[-−–] ?1|⁻¹)[)}]?)?",
+    re.IGNORECASE,
+)
 
 
 def bounds(unit: str) -> tuple[float, float]:
@@ -46,6 +51,13 @@ def bounds(unit: str) -> tuple[float, float]:
 
 def unit_name(unit: str) -> str:
     return tr(_UNIT_NAMES[unit]) if unit in _UNIT_NAMES else model_text(unit)
+
+
+def period_in(unit: str) -> tuple[str, bool] | None:
+    """The period that a written unit ends with, and whether it is a rate's: `days`, `per day` or `day⁻¹`."""
+    if not (match := _UNIT_OF_TIME.fullmatch(unit[:100])):
+        return None
+    return next(name for name in _PERIODS if match[name]), bool(match["per"] or match["inverse"])
 
 
 def check_value(name: str, value: float, unit: str) -> Notice | None:

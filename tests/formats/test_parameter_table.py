@@ -88,3 +88,26 @@ def test_an_edited_value_comes_back_without_the_papers_name_on_it(project, tmp_p
     edited = read(project, tmp_path, text.replace("beta,8", f"beta,{1 / 3!r}"))
     assert numbers(edited) == {"beta": 1 / 3}
     assert edited.model.parameters["beta"].source == "values.csv"
+
+
+@pytest.mark.parametrize(
+    ("own", "stated", "expected", "warned"),
+    [
+        *(("1/year", text, 730.5, False) for text in ("day⁻¹", "days^-1", "1/d", "per person per day")),
+        ("1/person/year", "person⁻¹ day⁻¹", 730.5, False),
+        ("1/year", "year⁻¹", 2, False),
+        ("", "Per month", 24, False),
+        ("", "months", 1 / 6, False),
+        ("", "dimensionless", 2, False),
+        ("1/day", "per day", 2, False),
+        ("1/day", "per week", 2, True),
+        ("1/year", "months", 2, True),
+        ("1/year", "per 1000 per year", 2, True),
+    ],
+)
+def test_a_stated_unit_is_applied_or_warned_of(make_model, own, stated, expected, warned):
+    model = make_model({"S": 1}, [("S", None, "k * S")], {"k": f'{{ value = 1, unit = "{own}" }}'})
+    warnings = []
+    changed = with_pasted_parameters(Project(model), f"name\tvalue\tunit\nk\t2\t{stated}", warnings.append)
+    assert numbers(changed) == pytest.approx({"k": expected})
+    assert [notice.code for notice in warnings] == ["unit-unused"] * warned
