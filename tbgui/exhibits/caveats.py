@@ -62,6 +62,11 @@ def project_caveats(project: Project) -> tuple[Notice, ...]:
     return tuple(notice for caveats in _CAVEATS for notice in caveats(project))
 
 
+def page_caveats(project: Project) -> list[Notice]:
+    """For a page whose charts already say that their values are illustrative."""
+    return [notice for notice in project_caveats(project) if notice.code != "illustrative"]
+
+
 def face_note(*models: Model) -> str:
     """The few words on the face of a chart or table that was made from these models."""
     if any(model.synthetic for model in models):

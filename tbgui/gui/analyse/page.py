@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from tbgui.analysis.choices import Choices
 from tbgui.analysis.field import Field
 from tbgui.analysis.reproduction import Reproduction, reproduction
-from tbgui.exhibits.caveats import project_caveats
+from tbgui.exhibits.caveats import page_caveats
 from tbgui.exhibits.document import Paper, Report
 from tbgui.exhibits.reproduction import r0_headline
 from tbgui.exhibits.table import Table
@@ -67,7 +67,7 @@ class AnalysePage(Page):
         self._time.set_value(self.time)
         self.run("r0", partial(reproduction, model, self.time), self._show_r0)
         self.tab.refresh(project)
-        self.show_notices(notice for notice in project_caveats(project) if notice.code != "illustrative")
+        self.show_notices(page_caveats(project))
 
     def report(self, paper: Paper) -> Callable[..., Report]:
         return self.tab.report(paper)

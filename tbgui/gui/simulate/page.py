@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
-from tbgui.exhibits.caveats import project_caveats
+from tbgui.exhibits.caveats import page_caveats
 from tbgui.exhibits.chart import Chart
 from tbgui.exhibits.document import Headline, Headlines, Paper, Report
 from tbgui.exhibits.run_charts import has_years, run_charts
@@ -186,5 +186,5 @@ class SimulatePage(Page):
     def _warnings(self, run: Run) -> list[Notice]:
         added = [notice for each in self.additions for notice in each.notices()]
         # Every chart and table says on its face that its values are illustrative.
-        caveats = [notice for notice in project_caveats(self.project) if notice.code != "illustrative"]
+        caveats = page_caveats(self.project)
         return [*run.warnings, *added, *caveats]

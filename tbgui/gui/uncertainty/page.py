@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from tbgui.exhibits.caveats import project_caveats
+from tbgui.exhibits.caveats import page_caveats
 from tbgui.exhibits.document import Paper, Report
 from tbgui.exhibits.table import Table
 from tbgui.exhibits.uncertainty import report
@@ -112,7 +112,7 @@ class UncertaintyPage(Page):
             own = self._inputs.notices if self._inputs else ()
         else:
             own = self.tab.findings.study.warnings if self.tab.findings else ()
-        caveats = (notice for notice in project_caveats(self.project) if notice.code != "illustrative")
+        caveats = page_caveats(self.project)
         self.show_notices((*own, *caveats))
 
     def menu_actions(self) -> Sequence[QAction]:
