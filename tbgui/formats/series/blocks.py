@@ -27,6 +27,11 @@ class Block:
         cells = self.sheet.rows[row]
         return cells[column] if column < len(cells) else ""
 
+    def column(self, index: int) -> list[Cell]:
+        """Its cells in the body."""
+        lines = map(self.sheet.rows.__getitem__, self.body)
+        return [line[index] if index < len(line) else "" for line in lines]
+
 
 def filled(row: list[Cell]) -> dict[int, Cell]:
     return {index: cell for index, cell in enumerate(row) if cell != "" and cell_text(cell)}
@@ -38,7 +43,9 @@ def _line(row: list[Cell]) -> str:
 
 def find_blocks(sheet: Sheet) -> list[Block]:
     rows = sheet.rows
-    used = [index for index, row in enumerate(rows) if any(cell != "" and not is_blank(cell) for cell in row)]
+    used = [
+        index for index, row in enumerate(rows) if row.count("") < len(row) and not all(map(is_blank, row))
+    ]
     if not used:
         return []
     first = next((at for at in range(min(len(used), _MOST_TITLE_ROWS)) if _is_header(rows, used, at)), None)

@@ -2,10 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache, cached_property
 
 from tbgui.calibration.places import fold
 from tbgui.formats.series.blocks import filled
@@ -21,7 +19,8 @@ from tbgui.problems import Notice, Problem, shorten
 _SOME_UNITS = "35"  # WHO's code for provisional figures that do not cover the whole country
 
 
-class Row(NamedTuple):
+@dataclass(slots=True)
+class Row:
     number: int  # on the sheet, from 0
     place: str
     label: str
@@ -32,6 +31,7 @@ class Row(NamedTuple):
 
 # A row, the place and period, then the cells of the value and of its bounds. A plain tuple, for speed.
 Entry = tuple[Row, str, Period, Cell, Cell, Cell]
+_ByPeriods = dict[tuple[Period | None, ...], list[tuple[Row, list[Cell]]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,33 +72,34 @@ class Listing:
                 found[spellings.setdefault(label.casefold(), label)].append((column, own))
         return found
 
-    def entries(self, parts: list[tuple[Column, str]]) -> Iterator[Entry]:
-        lines = self.layout.block.sheet.rows
-        wanted = defaultdict(list)
+    def entries(self, parts: list[tuple[Column, str]]) -> list[Entry]:
+        """Row by row, and from left to right."""
+        found: list[Entry] = []
+        bounds: dict[tuple[int | None, str], dict[str, int]] = defaultdict(dict)
         for column, own in parts:
-            if column.role == "value":
-                ends = {
-                    other.role: other.index
-                    for other, label in parts
-                    if (other.owner, label) == (column.index, own)
-                }
-                low, high = (ends.get(side, ends.get("interval", -1)) for side in ("low", "high"))
-                joined: dict[tuple[Period | None, ...], Period | None] = {}
-                wanted[own].append((column, self.column_places.get(column.place), low, high, joined))
+            bounds[column.owner, own][column.role] = column.index
+        for column, own in (part for part in parts if part[0].role == "value"):
+            ends, place = bounds[column.index, own], self.column_places.get(column.place)
+            low, high = (ends.get(side, ends.get("interval", -1)) for side in ("low", "high"))
+            positions = self._periods_for(column)
+            for periods, rows in self._alike[own].items():
+                if period := _join([periods[at] for at in positions], column.period, self.year):
+                    found += [
+                        (row, place or row.place, period, cell, line[low], line[high])
+                        for row, line in rows
+                        if (cell := line[column.index]) != ""
+                    ]
+        return sorted(found, key=lambda entry: entry[0].number)
+
+    @cached_property
+    def _alike(self) -> dict[str, _ByPeriods]:
+        """The rows by label and periods, with cells for every column and then a blank, at index -1."""
+        lines, width = self.layout.block.sheet.rows, len(self.layout.columns)
+        found: dict[str, _ByPeriods] = defaultdict(lambda: defaultdict(list))
         for row in self.rows:
             line = lines[row.number]
-            width = len(line)
-            for column, place, low, high, joined in wanted.get(row.label, ()):
-                if column.index < width and (cell := line[column.index]) != "":
-                    if row.periods not in joined:
-                        given = [row.periods[at] for at in self._periods_for(column)]
-                        joined[row.periods] = _join(given, column.period, self.year)
-                    if period := joined[row.periods]:
-                        lower, upper = (
-                            line[low] if 0 <= low < width else "",
-                            line[high] if 0 <= high < width else "",
-                        )
-                        yield row, place or row.place, period, cell, lower, upper
+            found[row.label][row.periods].append((row, line + [""] * (1 + max(width - len(line), 0))))
+        return found
 
     def _periods_for(self, column: Column) -> list[int]:
         """Tables side by side each have their own years: the nearest to the left."""
@@ -126,7 +127,7 @@ def list_rows(layout: Layout) -> Listing:
     labelled = layout.having(*LABEL_ROLES)
     period_columns = layout.having("period")
     readings = [
-        periods_of({block.cell(row, column.index) for row in block.body}, column.kind, block.sheet.title)
+        periods_of(set(block.column(column.index)), column.kind, block.sheet.title)
         for column in period_columns
     ]
     name_columns, code_column = _place_columns(layout)
@@ -142,6 +143,11 @@ def list_rows(layout: Layout) -> Listing:
     written: list[tuple[str, str]] = []
     skipped: list[tuple[int, str]] = []
     width = max((len(block.sheet.rows[row]) for row in block.header), default=0)
+
+    @cache
+    def name_in(*cells: Cell) -> str:
+        return " / ".join(dict.fromkeys(tidy_name(cell_text(cell)) for cell in cells))
+
     for index in block.body:
         line = block.sheet.rows[index]
         if 0 < width < len(line):
@@ -162,7 +168,7 @@ def list_rows(layout: Layout) -> Listing:
             continue
         _fill_down(cells, carried, code_column if name_columns else None)
         periods = _row_periods(cells, period_columns, readings, years)
-        name = " / ".join(dict.fromkeys(tidy_name(cell_text(cells[column.index])) for column in name_columns))
+        name = name_in(*[cells[column.index] for column in name_columns])
         code = cell_text(cells[code_column.index]) if code_column else ""
         if periods is None or (
             (name_columns or code_column) and not (name or code) and written and any(written[-1])
@@ -177,7 +183,7 @@ def list_rows(layout: Layout) -> Listing:
             words.insert(0, section)
         elif section and not name_columns:
             name = tidy_name(section)
-        side, label = _side(" ".join(words), rows[-1].label if rows else "")
+        side, label = _side(" ".join(words), rows[-1].label if rows else "") if words else ("value", "")
         marked = [cell for column in period_columns if not str(cell := cells[column.index]).isdigit()]
         note = _note(layout, index, note_columns, marked) if note_columns or marked else ""
         rows.append(Row(index, "", label, side, periods, note))
@@ -191,8 +197,7 @@ def _place_columns(layout: Layout) -> tuple[list[Column], Column | None]:
     block = layout.block
 
     def variety(*columns: Column) -> int:
-        rows = (tuple(block.cell(row, column.index) for column in columns) for row in block.body)
-        return len({cells for cells in rows if all(cells)})
+        return sum(map(all, set(zip(*(block.column(column.index) for column in columns), strict=True))))
 
     code = max(
         layout.having("code"), key=lambda column: (variety(column), "3" in column.heading), default=None
@@ -245,7 +250,7 @@ def _row_periods(
 
 
 def _side(label: str, previous: str) -> tuple[str, str]:
-    side, rest = split_bound(label) if label else ("value", "")
+    side, rest = split_bound(label)
     if side not in ("low", "high") or describe(rest).foreign:
         return "value", label
     same = not describe(rest).family or describe(rest).family == describe(previous).family
@@ -313,7 +318,8 @@ def _placed(
         iso_codes=code is not None and bool(layout.publisher or re.search("iso|country", fold(code.heading))),
     )
     names = {place: name or code for (name, code), place in reversed(found.items())}
-    rows = [Row(row.number, found[pair], *row[2:]) for row, pair in zip(rows, written, strict=True)]
+    for row, pair in zip(rows, written, strict=True):
+        row.place = found[pair]
     if not layout.having("period") and any(row.periods for row in rows):  # years head the sections
         layout = replace(layout, columns=(Column(0, "", "period"), *layout.columns))
         rows = [row for row in rows if row.periods]

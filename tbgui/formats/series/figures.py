@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from tbgui.calibration.places import fold
 from tbgui.formats.sheets import COMMA, POINT, Cell, cell_text, reads_two_ways
@@ -41,7 +41,8 @@ _BLANKS = {
 }
 
 
-class Figure(NamedTuple):
+@dataclass(slots=True)
+class Figure:
     value: float
     low: float = math.nan
     high: float = math.nan
@@ -68,11 +69,12 @@ def figure_of(cell: Cell, style: NumberStyle) -> Figure | None:
     """None if the cell is not a figure. An interval alone has NaN for its value."""
     if isinstance(cell, float):
         return Figure(cell) if math.isfinite(cell) else None
-    text = cell_text(cell)
-    if len(text) >= 100:
-        return None
-    if text.isascii() and (text.isdigit() or (style is POINT and text.replace(".", "", 1).isdigit())):
+    text = str(cell).strip()
+    digits = text.replace(".", "", 1) if style is POINT else text
+    if digits.isdigit() and text.isascii() and len(text) < 100:  # as most are
         return Figure(float(text))
+    if len(text := cell_text(cell)) >= 100:
+        return None
     try:
         if match := _FIGURE.fullmatch(text):
             value, percent, stars, low, high, mark = match.groups("")

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -151,12 +153,14 @@ def _data_set(sheets: Sequence[Sheet], tables: Sequence[TableReading], choices: 
     for table in good:
         assert table.listing
         names = table.listing.names | names
+        caption = captions.get(table)
         for indicator, stream in _readings(table, table.listing, choices.decimal):
-            for reading in stream:
-                found[captions.get(table, reading.place), indicator].append(reading)
+            for place, run in groupby(stream, attrgetter("place")):
+                found[caption or place, indicator] += run
         origins = dict.fromkeys(found, table) | origins
         notices += table.layout.notices
     last_year = max({reading.period.year or 0 for each in found.values() for reading in each}, default=0)
+    edition = tr("data to {year}", year=last_year)
     # Publishers list years that they have no figures for, and nobody need be told of those.
     listed = {
         table: {period.year for period in table.listing.periods if period.year is not None}
@@ -170,7 +174,7 @@ def _data_set(sheets: Sequence[Sheet], tables: Sequence[TableReading], choices: 
         parts = sum(each.part and each.indicator == indicator for each in table.meanings.values())
         name = names.get(place, "")
         if years := whole_years(readings, indicator, parts or 1, place, name, listed[table], notices):
-            series.append(_series(place, indicator, years, table.layout, last_year))
+            series.append(_series(place, indicator, years, table.layout, edition))
     _check_usable(series, notices, source)
     if choices.indicator and not _holds(good, choices.indicator):
         message = tr("The file says what it holds, so “{name}” was not applied.", name=choices.indicator)
@@ -195,7 +199,7 @@ def _vagueness(fault: Notice) -> int:
 
 def _readings(table: TableReading, listing: Listing, decimal: str) -> Iterator[tuple[str, Iterator[Reading]]]:
     labels = listing.labels()
-    entries = {label: list(listing.entries(labels[label])) for label in table.meanings}
+    entries = {label: listing.entries(labels[label]) for label in table.meanings}
 
     @cache
     def proved() -> NumberStyle | None:
@@ -258,10 +262,10 @@ def _captions(twins: Sequence[TableReading]) -> dict[TableReading, tuple[str, st
 
 
 def _series(
-    place: str, indicator: str, years: dict[int, tuple[float, float, float]], layout: Layout, last_year: int
+    place: str, indicator: str, years: dict[int, tuple[float, float, float]], layout: Layout, edition: str
 ) -> Series:
     publisher = layout.publisher
-    values, low, high = np.array(list(years.values())).T.copy()
+    values, low, high = map(np.array, zip(*years.values(), strict=True))
     context = " ".join(map(fold, [place, *layout.block.titles[:3]]))
     return Series(
         place,
@@ -272,7 +276,7 @@ def _series(
         high,
         source=layout.block.sheet.source,
         credit=publisher.credit if publisher else "",
-        edition=tr("data to {year}", year=last_year) if publisher else "",
+        edition=edition if publisher else "",
         synthetic=any(word in context for word in _SYNTHETIC),
         provisional=bool(publisher and publisher.provisional),
     )

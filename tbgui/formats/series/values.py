@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from tbgui.calibration.data import indicator_label
 from tbgui.formats.series.entries import Entry, footnote
@@ -22,7 +22,8 @@ _HIGHEST_LIKELY_RATE = 2_000
 _THREE_DECIMALS = re.compile(r"[.,]\d{3}(?!\d)")
 
 
-class Reading(NamedTuple):
+@dataclass(slots=True)
+class Reading:
     place: str
     period: Period
     part: str  # the label, if it is one of several to be added up
@@ -44,13 +45,14 @@ def readings_of(
 ) -> Iterator[Reading]:
     """`chosen` is the user's style of numbers, and `proved` what the table's other figures show."""
     sheet = layout.block.sheet
-    cells = {cell for entry in entries for cell in entry[3:]}
+    _, _, periods, middles, lowers, uppers = zip(*entries, strict=True) if entries else [()] * 6
+    cells = {*middles, *lowers, *uppers}
     # Only a number with three digits after its mark can be read two ways.
     in_doubt = _THREE_DECIMALS.search("\n".join(cell for cell in cells if isinstance(cell, str)))
     style = chosen or (_style(numerals_in(cells), meaning, layout, proved) if in_doubt else POINT)
     figures = {cell: figure_of(cell, style) for cell in cells}
-    central = (figures[cell] for cell in {entry[3] for entry in entries})
-    scale = meaning.scale * _check_size(label, meaning, list(filter(None, central)), layout)
+    central = list(filter(None, map(figures.get, set(middles))))
+    scale = meaning.scale * _check_size(label, meaning, central, layout)
     part = label if meaning.part else ""
     is_share = meaning.indicator in PERCENTAGES
     # More doses of BCG may be given than there are thought to be births.
@@ -60,17 +62,17 @@ def readings_of(
         for column in layout.columns
         if column.period and "*" in column.heading
     }
-    last = max((entry[2].year or 0 for entry in entries), default=0)
+    last = max((period.year or 0 for period in set(periods)), default=0)
     lines = (*layout.block.titles, *layout.block.footnotes)
     unfinished = next((line for line in lines if str(last) in line and says_partial(line)), "")
     for row, place, period, cell, lower, upper in entries:
         figure, note = figures[cell], row.note
-        if figure is None or note in ("<", ">") or not 0 <= figure.value <= most or figure.percent > is_share:
+        if figure is None or note in {"<", ">"} or not 0 <= figure.value <= most or figure.percent > is_share:
             if not is_blank(cell):
                 text = note * (note in ("<", ">")) + cell_text(cell)
                 layout.notices.append(_unread(text, meaning, period, sheet.place(row.number), place))
             continue
-        value, low, high, _, mark = figure
+        value, low, high, mark = figure.value, figure.low, figure.high, figure.mark
         if end := figures[lower]:
             low = end.low if end.value != end.value else end.value
         if end := figures[upper]:
@@ -79,7 +81,7 @@ def readings_of(
             value, low, high = (math.nan, value, high) if row.side == "low" else (math.nan, low, value)
         if mark or (marks and period in marks):
             note = f"{note} {footnote(layout, mark or '*' * marks[period])}".strip()
-        if period.parts == 1 and ((note and says_partial(note)) or (unfinished and period.year == last)):
+        if ((note and says_partial(note)) or (unfinished and period.year == last)) and period.parts == 1:
             period = period._replace(partial=True)
         if scale != 1:
             value, low, high = (float(f"{number * scale:.15g}") for number in (value, low, high))

@@ -46,17 +46,17 @@ def whole_years(
 
     `parts` is how many labels must be added up to make a value, and `listed` the years that were expected.
     """
-    first = readings[0]
-    where = tr("{source}, {place}", source=first.sheet.source, place=name) if name else first.sheet.source
 
     def warn(code: str, message: str, hint: str = "") -> None:
+        source = readings[0].sheet.source
+        where = tr("{source}, {place}", source=source, place=name) if name else source
         text = tr("{indicator}: {text}", indicator=indicator_label(indicator), text=message)
         notices.append(Notice(code, text, hint, where, ("data", place)))
 
     years = {
-        period.year or 0: (value, low, high)
-        for _, period, _, value, low, high, _, _, _ in readings
-        if period.parts == 1 and not period.partial and value == value
+        each.period.year or 0: (each.value, each.low, each.high)
+        for each in readings
+        if each.period.parts == 1 and not each.period.partial and each.value == each.value
     }
     met = set(years)
     if parts == 1 and len(years) == len(readings):  # one value for each year, as most tables have
@@ -201,7 +201,9 @@ def _year(
 
 def _tell_notes(readings: Sequence[Reading], years: dict[int, Triple], warn: Warn) -> None:
     noted = defaultdict(list)
+    fiscal = False
     for reading in readings:
+        fiscal |= reading.period.fiscal
         if reading.note and reading.period.year in years:
             noted[reading.note].append(reading.period.year or 0)
     for note, dated in noted.items():
@@ -210,7 +212,7 @@ def _tell_notes(readings: Sequence[Reading], years: dict[int, Triple], warn: War
             tr("A note on {years} reads “{note}”.", years=list_years(dated), note=shorten(note, 160)),
             "",
         )
-    if any(reading.period.fiscal for reading in readings):
+    if fiscal:
         message = tr(
             "Years such as 2020/21 are not calendar years, and each was taken for the first year it names."
         )
