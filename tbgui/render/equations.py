@@ -1,5 +1,6 @@
 """Typesets equations with ziamath, a term at a time, so that lines can break and an edit costs one term."""
 
+import re
 import threading
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,6 +16,9 @@ from tbgui.render.text import Face
 
 _EM = 16.0  # the size at which terms are typeset; they are scaled when drawn
 _LONGEST_TERM = 4000  # characters; a longer one would take seconds, and be too small to read
+_MOST_WORK = 5000  # by `_work`: a few seconds
+_TOKEN = re.compile(r"\\(?:mathrm|text)\{[^{}]*\}|\\[a-zA-Z]+|\\.|[^\s_^]")
+_DEPTHS = {"{": 1, r"\left": 1, r"\begin": 1, "}": -1, r"\right": -1, r"\end": -1}
 _MOST_TERMS = 60  # in one equation
 _SMALLEST = 0.45  # the scale below which a term cannot be read
 _lock = threading.Lock()  # ziamath's fonts are read through one shared cursor
@@ -28,10 +32,19 @@ class Term:
     descent: float
 
 
+def _work(latex: str) -> int:
+    """ziamath lays out the inside of each bracket, root or fraction twice, so its time doubles with depth."""
+    work = depth = 0
+    for token in _TOKEN.findall(latex):
+        depth = max(depth + _DEPTHS.get(token, 0), 0)
+        work += 0 if token in _DEPTHS else 2**depth
+    return work
+
+
 @lru_cache(maxsize=4096)
 def typeset(latex: str) -> Term | None:
     """None for what ziamath cannot set. This uses no Qt, so any thread may call it."""
-    if len(latex) > _LONGEST_TERM:
+    if len(latex) > _LONGEST_TERM or _work(latex) > _MOST_WORK:
         return None
     with _lock:
         import ziamath

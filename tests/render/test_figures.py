@@ -67,6 +67,12 @@ def test_what_cannot_be_typeset_is_shown_as_plain_text(latex):
     assert (row.text, row.terms) == ("x = plain", ())
 
 
+@pytest.mark.parametrize(("before", "after"), [("sqrt(k+", ")"), ("if(k, 1, ", ")"), ("k/(1+", ")")])
+def test_a_deeply_nested_formula_is_never_given_to_the_typesetter(monkeypatch, before, after):
+    monkeypatch.setattr("ziamath.Latex", lambda *_, **__: pytest.fail("this would take years"))
+    assert typeset(tree_latex(parse(before * 40 + "k" + after * 40).tree)) is None
+
+
 def test_the_view_ends_on_the_last_equations_given(qtbot):
     view = EquationsView()
     qtbot.addWidget(view)
