@@ -22,6 +22,9 @@ from tbgui.model.definition import Model
 from tbgui.problems import Failure, Notice, Problem
 from tbgui.progress import SILENT, Progress
 
+# Each of a thousand points takes the eigenvalues of a full matrix: minutes and gigabytes, past this size.
+MAX_COMPARTMENTS = 150
+
 
 @dataclass(frozen=True, eq=False)
 class Branch:
@@ -78,6 +81,13 @@ def _span(
     return low, high
 
 
+def too_large_to_follow(model: Model) -> Notice | None:
+    if len(model.compartments) <= MAX_COMPARTMENTS:
+        return None
+    message = tr("A bifurcation diagram has a limit of {limit} compartments.", limit=MAX_COMPARTMENTS)
+    return Notice("limit", message, tr("Analyse the model at several values of the parameter."))
+
+
 def bifurcation(
     model: Model,
     time: float,
@@ -87,6 +97,8 @@ def bifurcation(
     progress: Progress = SILENT,
 ) -> Bifurcation:
     """For a `frozen` model, with the parameter `name` from `low` to `high`."""
+    if past := too_large_to_follow(model):
+        raise Problem(past)
     crossings = list(thresholds(model, time, [name], shares=True)[name].values)
     low, high = _span(model, name, crossings, low, high)
     crossings = [value for value in crossings if low <= value <= high]

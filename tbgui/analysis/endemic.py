@@ -12,6 +12,7 @@ from tbgui.progress import SILENT, Progress
 
 MAX_FACES = 128
 MAX_ITERATIONS = 70
+_MOST_WORK = 130_000_000  # faces × compartments³, which is about twenty seconds' work
 SAME = 2e-6  # between logarithms; a double root is found only to the square root of rounding
 
 
@@ -36,6 +37,8 @@ def endemic_states(
     healthy = without_disease(layout, start)[:, 0] if disease_free is None else disease_free
     size = float(healthy[layout.counted].sum() or start[layout.counted].sum() or 1)
     faces, complete = _faces(balance, (healthy > 0) | (start[:, 0] > 0) & ~layout.infected)
+    if len(faces) > (most := max(_MOST_WORK // len(layout.names) ** 3, 1)):
+        faces, complete = sorted(faces, key=np.count_nonzero)[-most:], False
     count = int(np.clip(effort * 60_000 / len(layout.names) ** 2 / max(len(faces), 1), 8, effort * 128))
     states, continuum = [], False
     for index, face in enumerate(faces):

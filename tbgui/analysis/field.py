@@ -18,6 +18,8 @@ from tbgui.model.parts import Compartment, Flow
 from tbgui.model.system import System, starting_values, system_of
 from tbgui.model.tape import Tape
 
+_MOST_HELD = 50_000_000  # complex numbers, if every node of a tape is needed at once: 800 MB
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -162,6 +164,15 @@ class Field:
         `by` is a mask of the compartments to differentiate by. With `logs`, it is by their logarithms.
         """
         columns = np.arange(len(states)) if by is None else np.flatnonzero(by)
+        size = max(_MOST_HELD // (len(self.layout.tape.operators) * (len(columns) + 1)), 1)
+        if states.shape[1] > size:
+            parts = [slice(first, first + size) for first in range(0, states.shape[1], size)]
+            fields = map(self.pick, parts) if self.draws > 1 else [self] * len(parts)
+            pieces = [
+                field.derivatives(nodes, states[:, part], by, logs=logs)
+                for field, part in zip(fields, parts, strict=True)
+            ]
+            return np.hstack([piece[0] for piece in pieces]), np.vstack([piece[1] for piece in pieces])
         rows: list[Any] = list(states)
         shape = (len(columns) + 1, states.shape[1])
         for row, column in enumerate(columns, 1):

@@ -59,7 +59,9 @@ def run(arguments: argparse.Namespace) -> None:
     with progress_line() as progress:
         analysis = analyse(model, choices.time, progress)
         diagram = chosen_bifurcation(model, choices, progress) if arguments.bifurcation else None
-        report = analysis_report(project, choices, paper(arguments), progress) if arguments.pdf else None
+        report = (
+            analysis_report(project, choices, paper(arguments), progress, analysis) if arguments.pdf else None
+        )
     caveats = project_caveats(project)
     if arguments.json or arguments.pdf:
         warn_all(dict.fromkeys((*analysis.reasons.values(), *analysis.warnings)))

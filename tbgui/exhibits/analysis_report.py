@@ -4,18 +4,19 @@ The Analyse page runs one part for each of its tabs.
 """
 
 from collections.abc import Callable
+from functools import partial
 
-from tbgui.analysis.branches import Bifurcation, bifurcation
+from tbgui.analysis.branches import Bifurcation, bifurcation, too_large_to_follow
 from tbgui.analysis.choices import Choices
 from tbgui.analysis.field import frozen
 from tbgui.analysis.phase import phase_plane
 from tbgui.analysis.reproduction import Reproduction, reproduction
 from tbgui.analysis.sensitivity import affordable, r0_map, sensitivity_indices, thresholds
-from tbgui.analysis.study import analyse, missing_indices
+from tbgui.analysis.study import Analysis, analyse, missing_indices
 from tbgui.exhibits.bifurcation import bifurcation_chart, phase_chart
 from tbgui.exhibits.caveats import page_mark, project_caveats
 from tbgui.exhibits.check_report import check_project, check_sections
-from tbgui.exhibits.document import Block, Callout, ChartGrid, Paper, Report, Section
+from tbgui.exhibits.document import Block, Callout, ChartGrid, Paper, Paragraph, Report, Section
 from tbgui.exhibits.equilibria import summary_blocks
 from tbgui.exhibits.provenance import model_section, repeat_section, values_section
 from tbgui.exhibits.r0_formula import formula_blocks
@@ -102,14 +103,18 @@ def bifurcation_part(model: Model, choices: Choices, progress: Progress = SILENT
         return (Callout.of([found.reasons["r0"]]),)
     if not choices.branch:
         return _says(tr("The model has no parameters."))
+    if past := too_large_to_follow(model):
+        return (Paragraph(str(past)),)
     return (bifurcation_chart(held, chosen_bifurcation(model, choices, progress), choices.height or ""),)
 
 
-def phase_part(model: Model, choices: Choices, progress: Progress = SILENT) -> Blocks:
+def phase_part(
+    model: Model, choices: Choices, progress: Progress = SILENT, analysis: Analysis | None = None
+) -> Blocks:
     choices = choices.suited_to(model)
     if not choices.phase_across:
         return _says(tr("A phase plane needs two compartments."))
-    analysis = analyse(model, choices.time, progress.part(0, 0.5))
+    analysis = analysis or analyse(model, choices.time, progress.part(0, 0.5))
     plane = phase_plane(analysis, choices.phase_across, choices.phase_up, progress.part(0.5, 1))
     return (phase_chart(analysis, plane),)
 
@@ -119,16 +124,22 @@ def structure_part(model: Model, choices: Choices, progress: Progress = SILENT) 
 
 
 def analysis_report(
-    project: Project, choices: Choices, paper: Paper = "A4", progress: Progress = SILENT
+    project: Project,
+    choices: Choices,
+    paper: Paper = "A4",
+    progress: Progress = SILENT,
+    analysis: Analysis | None = None,
 ) -> Report:
+    """`analysis` is the project's at the chosen time, if that has been made already."""
     model = project.model
+    found = analysis or analyse(model, choices.time, progress.part(0, 0))
     parts: list[tuple[str, str, Part]] = [
-        ("summary", "", summary_part),
+        ("summary", "", lambda *_: summary_blocks(found)),
         ("formula", tr("Where R₀ comes from"), formula_part),
         ("sensitivity", tr("What moves R₀"), sensitivity_part),
         ("map", tr("Two parameters together"), map_part),
         ("bifurcation", tr("Equilibria as one parameter changes"), bifurcation_part),
-        ("phase", tr("How runs approach the equilibria"), phase_part),
+        ("phase", tr("How runs approach the equilibria"), partial(phase_part, analysis=found)),
     ]
     sections = []
     for index, (name, title, part) in enumerate(parts):

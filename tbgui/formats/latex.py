@@ -53,11 +53,8 @@ def name_latex(name: str) -> str:
     return base + (f"_{{{below}}}" if below else "") + (f"^{{{above}}}" if above else "")
 
 
-def symbol_latex(model: Model, name: str) -> str:
-    return _namer(model)(name)
-
-
-def _namer(model: Model | None) -> Namer:
+def namer_of(model: Model | None) -> Namer:
+    """What writes a name as the model's symbol. Making one takes a pass over every name."""
     if model is None:
         return name_latex
     parts = model.compartments | model.parameters
@@ -71,7 +68,7 @@ def _namer(model: Model | None) -> Namer:
 
 def tree_latex(tree: Tree, model: Model | None = None) -> str:
     """With a `model`, names appear as its symbols."""
-    return _write(tree, _namer(model))
+    return latex_with(tree, namer_of(model))
 
 
 def number_latex(value: float, digits: int = 15) -> str:
@@ -81,7 +78,7 @@ def number_latex(value: float, digits: int = 15) -> str:
     return ("" if mantissa == "1" else rf"{mantissa} \times ") + f"10^{{{int(exponent)}}}"
 
 
-def _write(tree: Tree, names: Namer, context: int = _OR) -> str:
+def latex_with(tree: Tree, names: Namer, context: int = _OR) -> str:
     text, binding = _bare(tree, names)
     return rf"\left({text}\right)" if binding < context else text
 
@@ -95,33 +92,33 @@ def _bare(tree: Tree, names: Namer) -> tuple[str, int]:
         return text, _SUM if text.startswith("-") else _PRODUCT if "^" in text else _ATOM
     operator, parts = tree.operator, tree.arguments
     if operator == "+":
-        first, *rest = (_write(part, names, _SUM) for part in parts)
+        first, *rest = (latex_with(part, names, _SUM) for part in parts)
         return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in rest), _SUM
     if operator == "neg":
-        return "-" + _write(parts[0], names, _PRODUCT), _SUM
+        return "-" + latex_with(parts[0], names, _PRODUCT), _SUM
     if operator == "*" and isinstance(parts[0], Apply) and parts[0].operator == "neg":
-        return "-" + _write(Apply("*", (*parts[0].arguments, *parts[1:])), names, _PRODUCT), _SUM
+        return "-" + latex_with(Apply("*", (*parts[0].arguments, *parts[1:])), names, _PRODUCT), _SUM
     if operator == "*":
-        return _product([_write(part, names, _PRODUCT) for part in parts]), _PRODUCT
+        return _product([latex_with(part, names, _PRODUCT) for part in parts]), _PRODUCT
     if operator == "/":
-        return rf"\frac{{{_write(parts[0], names)}}}{{{_write(parts[1], names)}}}", _FRACTION
+        return rf"\frac{{{latex_with(parts[0], names)}}}{{{latex_with(parts[1], names)}}}", _FRACTION
     if operator == "^":
-        return f"{_write(parts[0], names, _ATOM)}^{{{_write(parts[1], names)}}}", _POWER
+        return f"{latex_with(parts[0], names, _ATOM)}^{{{latex_with(parts[1], names)}}}", _POWER
     if operator in COMPARISONS:
-        return f" {_SIGNS[operator]} ".join(_write(part, names, _SUM) for part in parts), _NOT
+        return f" {_SIGNS[operator]} ".join(latex_with(part, names, _SUM) for part in parts), _NOT
     if operator in ("and", "or"):
         word = _word(tr("and") if operator == "and" else tr("or"))
-        joined = rf" \;{word}\; ".join(_write(part, names, _NOT) for part in parts)
+        joined = rf" \;{word}\; ".join(latex_with(part, names, _NOT) for part in parts)
         return joined, _AND if operator == "and" else _OR
     if operator == "not":
-        return r"\neg " + _write(parts[0], names, _ATOM), _NOT
+        return r"\neg " + latex_with(parts[0], names, _ATOM), _NOT
     if operator == "factorial":
-        return _write(parts[0], names, _ATOM) + "!", _POWER
+        return latex_with(parts[0], names, _ATOM) + "!", _POWER
     if operator == "if":
-        condition, then, otherwise = (_write(part, names) for part in parts)
+        condition, then, otherwise = (latex_with(part, names) for part in parts)
         rows = rf"{then} & {_word(tr('if'))}\; {condition} \\ {otherwise} & {_word(tr('otherwise'))}"
         return rf"\left\{{\begin{{array}}{{ll}} {rows} \end{{array}}\right\}}", _ATOM
-    inner = ", ".join(_write(part, names) for part in parts)
+    inner = ", ".join(latex_with(part, names) for part in parts)
     if operator in _WRAPPED:
         return inner.join(_WRAPPED[operator]), _ATOM
     return _FUNCTIONS.get(operator, "\\" + operator) + rf"\left({inner}\right)", _POWER
@@ -165,7 +162,7 @@ def definition_trees(model: Model) -> dict[str, Tree]:
 
 def model_latex(model: Model) -> tuple[str, ...]:
     """The differential equations, then the definitions. Each has one outermost ` = `."""
-    names = _namer(model)
+    names = namer_of(model)
 
     def derivative(name: str) -> str:
         gap = r"\," if names(name).startswith((r"\mathrm", r"\text")) else ""
@@ -173,7 +170,7 @@ def model_latex(model: Model) -> tuple[str, ...]:
 
     sides = [(derivative(name), tree) for name, tree in derivative_trees(model).items()]
     sides += [(names(name), tree) for name, tree in definition_trees(model).items()]
-    return tuple(f"{left} = {_write(tree, names, _SUM)}" for left, tree in sides)
+    return tuple(f"{left} = {latex_with(tree, names, _SUM)}" for left, tree in sides)
 
 
 def split_terms(latex: str) -> list[str]:

@@ -12,6 +12,8 @@ from tbgui.model.records import Reader, notice_at, to_plain
 from tbgui.model.validation import LIMITS, check_model, check_sizes
 from tbgui.problems import Problem, raise_any
 
+_QUICK_TO_READ = 100_000  # characters
+
 
 def read_model(path: Path) -> Model:
     model = model_from_text(files.read_text(path), str(path))
@@ -20,6 +22,9 @@ def read_model(path: Path) -> Model:
 
 def model_from_text(text: str, source: str = "") -> Model:
     """Raises `Problem` with every fault, each with its line. `source` names the file in messages."""
+    if len(text) > _QUICK_TO_READ:
+        sizes = {table: toml_text.fewest_rows(text, table) for table in LIMITS}
+        raise_any(replace(notice, place=source or notice.place) for notice in check_sizes(sizes))
     document = toml_text.load(text, source)
     try:
         return model_from_plain(document)

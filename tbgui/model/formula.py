@@ -72,6 +72,11 @@ def parse(text: str) -> Formula:
     return Formula(text, tree)
 
 
+def parse_generated(text: str) -> Formula:
+    """As `parse`, for text that the program has spaced out: the spaces do not count towards the limit."""
+    return parse(text if len(text) <= MAX_LENGTH else re.sub(r" *([-+*/,<>=!]) *", r"\1", text))
+
+
 def _joined(operator: str, parts: list[Tree]) -> Tree:
     return parts[0] if len(parts) == 1 else Apply(operator, tuple(parts))
 

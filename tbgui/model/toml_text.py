@@ -11,6 +11,8 @@ from tbgui.problems import Key, Notice, Problem, shorten
 
 _HEADER = re.compile(r"\s*(\[\[?)([^\[\],=]+)\]\]?\s*(#.*)?$")
 _ASSIGNMENT = re.compile(r"""\s*([\w."'-]+)\s*=""")
+_LONG_STRING = re.compile(r"(\"\"\"|''').*?(?:\1|\Z)", re.DOTALL)
+_ROW = r"""([^\W\d][\w-]*|"[^"\n]*")"""
 _TABLES_OF_ROWS = ("compartments", "parameters", "outputs")
 
 
@@ -27,6 +29,15 @@ def load(text: str, source: str) -> dict[str, Any]:
             "and no key may appear twice."
         )
         raise Problem(Notice("toml-syntax", message, hint, _place(source, line, ""), line=line)) from error
+
+
+def fewest_rows(text: str, table: str) -> int:
+    """How many rows or `[[blocks]]` a table has at least. It is some fifty times quicker than `load`."""
+    text = "\n" + _LONG_STRING.sub("", text)
+    rows = re.findall(rf"\n[ \t]*\[{table}\.{_ROW}", text)
+    if plain := re.search(rf"\n[ \t]*\[{table}\].*((?:\n(?![ \t]*\[[^,\n]*\][ \t]*[#\n]).*)*+)", text):
+        rows += re.findall(rf"\n[ \t]*{_ROW}[ \t]*[=.]", plain[1])
+    return len(set(rows)) + len(re.findall(rf"\n[ \t]*\[\[{table}\]\]", text))
 
 
 def locate(notices: Iterable[Notice], text: str, source: str) -> list[Notice]:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from graphlib import CycleError
 from itertools import islice, pairwise
 
-from tbgui.i18n import tr
+from tbgui.i18n import mark, tr
 from tbgui.model import units
 from tbgui.model.calibration_checks import check_calibration
 from tbgui.model.changes import check_changes
@@ -25,6 +25,11 @@ from tbgui.problems import Key, Notice, raise_any, shorten, suggest
 
 LIMITS = {"compartments": 500, "parameters": 5_000, "flows": 10_000}
 MAX_TIMES = 1_000_000
+_PAST = {
+    "compartments": mark("The model has more than the limit of {limit} compartments."),
+    "parameters": mark("The model has more than the limit of {limit} parameters."),
+    "flows": mark("The model has more than the limit of {limit} flows."),
+}
 
 
 def validate(model: Model) -> Model:
@@ -43,10 +48,10 @@ def check_model(model: Model) -> list[Notice]:
 
 
 def check_sizes(sizes: dict[str, int]) -> Iterator[Notice]:
+    """A size may be less than the true one, where a reader stopped counting."""
     for key, limit in LIMITS.items():
         if sizes.get(key, 0) > limit:
-            count, most = (format_number(number, whole=True) for number in (sizes[key], limit))
-            message = tr("There are {count}, and the limit is {limit}.", count=count, limit=most)
+            message = tr(_PAST[key], limit=format_number(limit, whole=True))
             yield notice_at((key,), "limit", message, tr("Make the model smaller."))
 
 

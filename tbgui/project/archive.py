@@ -6,6 +6,7 @@ import math
 import zipfile
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -109,6 +110,8 @@ def _project(plain: object, archive: zipfile.ZipFile, source: str) -> Project:
         for part in (project, *project.shelf):
             part.checked()
     except Problem as problem:
+        if problem.code == "limit":
+            raise Problem(replace(problem.notices[0], place=source)) from problem
         raise _damaged(source, str(problem.notices[0])) from problem
     return project
 

@@ -111,7 +111,7 @@ def test_sizes_are_accepted_at_the_limit_and_refused_past_it(most, build):
     model = model_from_text("format = 1\n" + build(most))
     assert most in (len(model.compartments), len(model.parameters), len(model.flows))
     (notice,) = faults("format = 1\n" + build(most + 1))
-    assert f"the limit is {most:,}" in notice.message
+    assert f"the limit of {most:,} " in notice.message
 
 
 def test_starting_values_that_rest_on_each_other_in_a_circle_are_refused(make_model):

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tbgui.formats.equations.flows import with_infected
+from tbgui.formats.equations.flows import checked, with_infected
 from tbgui.formats.latex import derivative_trees
 from tbgui.i18n import tr
 from tbgui.model import toml_text
@@ -85,7 +85,7 @@ def with_details(
 
 
 def _text(tree: Tree) -> str:
-    return to_text(parse(to_text(tree)).tree)
+    return to_text(checked(tree).tree)
 
 
 def _tree(model: Model, name: str) -> Tree:

@@ -9,7 +9,7 @@ from tbgui.formats.equations.statements import Statement, too_long
 from tbgui.formats.equations.words import Vocabulary
 from tbgui.i18n import tr
 from tbgui.model.definition import POPULATION, TIME
-from tbgui.model.formula import KEYWORDS, MAX_NESTING, parse
+from tbgui.model.formula import KEYWORDS, MAX_NESTING, parse_generated
 from tbgui.model.symbols import to_ascii
 from tbgui.model.tree import FUNCTIONS, Name, Tree, substitute
 from tbgui.problems import Problem, shorten
@@ -47,7 +47,7 @@ def read_expression(
     """`arguments` are those with which each definition was declared, as in f(S, I) = …."""
     text = _Rewriter(statement, vocabulary, compartments, arguments).group("", 0)
     try:
-        tree = parse(text).tree
+        tree = parse_generated(text).tree
     except Problem as problem:
         notice = problem.notices[0]
         raise Problem(at_line(statement.line, notice.code, notice.message, notice.hint)) from None

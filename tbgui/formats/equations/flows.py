@@ -11,7 +11,7 @@ from tbgui.formats.equations.reading import Remark
 from tbgui.formats.equations.terms import total
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
-from tbgui.model.formula import Formula, parse
+from tbgui.model.formula import Formula, parse_generated
 from tbgui.model.parts import Flow
 from tbgui.model.system import system_of
 from tbgui.model.tape import NUMPY_OPERATIONS
@@ -23,7 +23,7 @@ _POINTS = 48
 
 def checked(tree: Tree) -> Formula:
     """The formula as a file would give it back, so that it is held to the same limits."""
-    return parse(to_text(tree))
+    return parse_generated(to_text(tree))
 
 
 def with_rates(model: Model, rates: Mapping[str, Tree]) -> tuple[Model, list[Remark]]:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from tbgui.formats.equations.reading import at_line, fault
+from tbgui.formats.equations.sizes import Sizes
 from tbgui.formats.equations.typography import plain
 from tbgui.i18n import tr
 from tbgui.model.formula import KEYWORDS, MAX_LENGTH
 from tbgui.model.records import MAX_NOTICES
 from tbgui.model.symbols import to_ascii
-from tbgui.model.validation import check_sizes
 from tbgui.problems import Notice, Problem, raise_any, shorten
 
 MAX_CHARACTERS = 5_000_000
@@ -70,26 +70,23 @@ def read_script(text: str) -> Script:
     script = Script()
     faults: list[Notice] = []
     script.details = "\n".join(line[len(DETAIL) :] if line.startswith(DETAIL) else "" for line in lines)
-    sizes = {"compartments": 0, "parameters": 0}
+    sizes = Sizes()
     for number, line in _joined(lines):
         try:
             for statement in _statements(_without_lists(line, number, script), number, script.notes):
                 script.statements.append(statement)
-                sizes["compartments"] += statement.kind == "rate"
-                sizes["parameters"] += statement.kind == "value" and not re.search(
-                    r"[^\W\deE]", statement.text
-                )
-                if len(script.statements) > MAX_STATEMENTS or any(check_sizes(sizes)):
+                sizes.add(statement.kind, statement.name, statement.text)
+                if len(script.statements) > MAX_STATEMENTS or sizes.past:
                     break
         except Problem as problem:
             faults += problem.notices
-        raise_any(check_sizes(sizes))
+        raise_any(sizes.past)
         if len(script.statements) > MAX_STATEMENTS:
             message = tr("There are more than the limit of 20,000 equations and values.")
             raise Problem(Notice("limit", message, tr("Make the model smaller.")))
         if len(faults) >= MAX_NOTICES:
             break
-    raise_any(faults)
+    raise_any(faults or sizes.with_arrivals())
     return script
 
 
@@ -167,7 +164,7 @@ def _head(text: str, number: int) -> tuple[str, Statement]:
 
 
 def _body(text: str, number: int, notes: list[Notice]) -> str:
-    if len(text) > MAX_LENGTH:
+    if len(text.strip()) > MAX_LENGTH:
         raise too_long(number)
     text = re.sub(
         r" (?:and|where|with)$", "", text.strip(" ,;.") if text.strip()[:1] != "." else text.strip()

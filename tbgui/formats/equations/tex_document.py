@@ -4,7 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from tbgui.formats.latex import model_latex, name_latex, number_latex, split_terms, symbol_latex, tree_latex
+from tbgui.formats.latex import (
+    Namer,
+    latex_with,
+    model_latex,
+    name_latex,
+    namer_of,
+    number_latex,
+    split_terms,
+)
 from tbgui.i18n import model_text, tr
 from tbgui.model.changes import describe_change
 from tbgui.model.definition import Model, describe_source
@@ -33,10 +41,11 @@ _ACCENTED = re.compile("[A-Za-z][\u0300-\u0303\u0308\u030a\u0327]")
 
 
 def tex_document(model: Model, warn: Warn = lambda notice: None) -> str:
+    names = namer_of(model)
     outputs = [
-        f"{name_latex(name)} = {tree_latex(o.formula.tree, model)}" for name, o in model.outputs.items()
+        f"{name_latex(name)} = {latex_with(o.formula.tree, names)}" for name, o in model.outputs.items()
     ]
-    infected = ", ".join(f"${symbol_latex(model, name)}$" for name in model.infected)
+    infected = ", ".join(f"${names(name)}$" for name in model.infected)
     parts = [
         _PREAMBLE,
         rf"\section*{{{_text(model.title)}}}",
@@ -91,14 +100,14 @@ def _aligned(equations: list[str]) -> str:
     return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
 
 
-def _value(model: Model, scalar: Scalar) -> str:
-    return tree_latex(scalar.tree, model) if isinstance(scalar, Formula) else number_latex(scalar)
+def _value(names: Namer, scalar: Scalar) -> str:
+    return latex_with(scalar.tree, names) if isinstance(scalar, Formula) else number_latex(scalar)
 
 
 def _table(model: Model, title: str, values: dict[str, Scalar]) -> str:
     if not values:
         return ""
-    parts = model.parameters | model.compartments
+    parts, names = model.parameters | model.compartments, namer_of(model)
     rows = [
         " & ".join(map(_text, (tr("Symbol"), tr("Meaning"), tr("Value"), tr("Unit"), tr("Source"))))
         + r" \\ \hline"
@@ -110,9 +119,9 @@ def _table(model: Model, title: str, values: dict[str, Scalar]) -> str:
             describe_source(parts[name].source),
         )
         cells = (
-            f"${symbol_latex(model, name)}$",
+            f"${names(name)}$",
             _text(label),
-            f"${_value(model, value)}$",
+            f"${_value(names, value)}$",
             _text(unit),
             _text(source),
         )

@@ -8,7 +8,7 @@ from tbgui.i18n import tr
 from tbgui.model.definition import Model
 from tbgui.model.formula import Formula, Scalar
 from tbgui.model.renaming import respelled
-from tbgui.model.tree import Number, to_text
+from tbgui.model.tree import Number
 from tbgui.problems import Notice, Warn
 
 
@@ -37,5 +37,5 @@ def equations_text(model: Model, warn: Warn = lambda notice: None) -> str:
 
 
 def _text(scalar: Scalar) -> str:
-    text = to_text(scalar.tree if isinstance(scalar, Formula) else Number(scalar))
+    text = checked(scalar.tree if isinstance(scalar, Formula) else Number(scalar)).text
     return f"({text})" if text.endswith(("> 0", ">= 0")) else text  # or it would be read as a remark

@@ -14,11 +14,12 @@ from tbgui.model.validation import check_sizes
 from tbgui.problems import Notice, Problem, raise_any, shorten
 
 OWN_NAMESPACE = "urn:tbgui:model"
-MAX_DEPTH = 2 * MAX_NESTING + 20  # a piecewise takes two levels of XML
+MAX_DEPTH = 3 * MAX_NESTING + 20  # each level of a + b * f(…) takes three of XML
 MAX_ELEMENTS = 1_000_000
 MAX_ARGUMENTS = 2_000  # libSBML turns a long sum into a deep one, and recurses on it
 
 _PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/(\w+)/version\d+")
+_ASIDE = re.compile(r"<!--.*?(?:-->|\Z)|<(annotation|notes)[\s>].*?(?:</\1|\Z)", re.DOTALL)
 _PICTURES_ONLY = ("layout", "render", "groups")
 _COUNTED = {"species": "compartments", "specie": "compartments", "reaction": "flows"}
 
@@ -71,8 +72,11 @@ class _Screen:
             )
         self.elements += 1
         self.children[-1] += 1
-        if len(self.children) > MAX_DEPTH or (self.in_math and self.children[-1] > MAX_ARGUMENTS):
+        if len(self.children) > MAX_DEPTH:
             raise too_large()
+        if self.in_math and self.children[-1] > MAX_ARGUMENTS + 1:
+            message = tr("A sum or product in SBML has more than the limit of 2,000 terms.")
+            raise Problem(Notice("limit", message, tr("Give its parts rules of their own.")))
         if self.elements > MAX_ELEMENTS:
             message = tr("The file has more than the limit of 1,000,000 XML elements.")
             raise Problem(Notice("limit", message, tr("Make the model smaller.")))
@@ -122,8 +126,17 @@ def _refuse_doctype(*_: Any) -> None:
     raise Problem(unsupported(message, tr("Remove the DOCTYPE and write out any entities.")))
 
 
+def _fewest(text: str) -> dict[str, int]:
+    """Sizes from a count of tags, which is much quicker than parsing. It misses those with a prefix."""
+    count = _ASIDE.sub("", text).count
+    worked_out = sum(map(count, ("<assignmentRule", "<rateRule", "<initialAssignment", "<eventAssignment")))
+    parameters = count("<parameter ") + count("<localParameter ") - worked_out
+    return {"compartments": count("<species "), "parameters": parameters, "flows": count("<reaction ")}
+
+
 def screen(text: str) -> Screened:
     """`digest` is before `digest_of` joins the annotation to it."""
+    raise_any(check_sizes(_fewest(text)))
     # The text is already decoded, whatever its declaration says.
     text = '<?xml version="1.0" encoding="UTF-8"?>' + re.sub(r"^(\s*)<\?xml\s[^>]*\?>", r"\1", text)
     parser, found = expat.ParserCreate(namespace_separator=" "), _Screen()

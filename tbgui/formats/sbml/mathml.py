@@ -8,7 +8,7 @@ from typing import Any
 
 import libsbml
 
-from tbgui.formats.sbml.document import MAX_ELEMENTS, invalid, too_large, unsupported
+from tbgui.formats.sbml.document import MAX_DEPTH, MAX_ELEMENTS, invalid, too_large, unsupported
 from tbgui.i18n import tr
 from tbgui.model.formula import MAX_LENGTH, MAX_NESTING, parse
 from tbgui.model.tree import Apply, Name, Number, Tree, names_in, substitute, walk
@@ -114,7 +114,7 @@ class Translator:
 
     def _node(self, node: Any, scope: Mapping[str, Tree], depth: int) -> Tree:
         self._spend(1)
-        if depth > 2 * MAX_NESTING:
+        if depth > MAX_DEPTH:
             raise too_large()
         kind = _KINDS.get(node.getType(), "")
         if node.isNumber():

@@ -4,6 +4,7 @@ from typing import Any
 
 import libsbml
 
+from tbgui.formats.sbml.document import MAX_ARGUMENTS
 from tbgui.formats.sbml.mathml import ONE, RELATIONS, ZERO
 from tbgui.model.tree import Apply, Name, Number, Tree
 
@@ -27,6 +28,11 @@ def writable(value: float) -> float:
     return float(value) if abs(value) > 1e-307 else 0.0
 
 
+def _fenced(tree: Apply) -> Tree:
+    """libSBML would write a sum of sums as one sum, and a product of products likewise."""
+    return Apply("/", (tree, ONE)) if tree.operator in "+*" else tree
+
+
 def to_math(tree: Tree, *, truth: bool = False) -> Any:
     """Formulas mix numbers and truths freely, which many SBML tools do not."""
     if (isinstance(tree, Apply) and tree.operator in _TRUTHS) != truth:
@@ -40,6 +46,9 @@ def to_math(tree: Tree, *, truth: bool = False) -> Any:
         node.setName("time" if tree == SBML_TIME else tree.name)
         return node
     operator, parts = tree.operator, tree.arguments
+    if len(parts) > MAX_ARGUMENTS:  # two halves, which the reader takes
+        half = len(parts) // 2
+        parts = tuple(_fenced(Apply(operator, some)) for some in (parts[:half], parts[half:]))
     kind = _TYPES.get(operator) or "FUNCTION_" + _FUNCTIONS.get(operator, operator.upper())
     node = libsbml.ASTNode(getattr(libsbml, f"AST_{kind}"))
     if operator == "if":
