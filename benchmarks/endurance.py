@@ -43,8 +43,10 @@ def _kills(count: int) -> Row:
 def _users() -> Iterator[Callable]:
     """Gives a function that opens a window, and whose `User` hears of every unexpected error."""
     from tbgui.gui import app, faults
+    from tests.gui.leaks import import_everything
     from tests.gui.user import User
 
+    import_everything()
     logged = []
     handler = logging.Handler()
     handler.emit = lambda record: logged.append(handler.format(record))
@@ -112,12 +114,11 @@ def _actions(count: int, seed: int) -> list[Row]:
 
 def _tours(count: int) -> list[Row]:
     """Random actions keep reaching new code, which takes memory. The same tour again must take no more."""
-    from tests.gui.leaks import census, tour
-    from tests.gui.monkey import planned_project
+    from tests.gui.leaks import census, small_project, tour
 
     counts = []
     with _users() as open_user:
-        user = open_user(planned_project())
+        user = open_user(small_project())
         for number in range(count + 1):
             tour(user, 1.01 + number / 100)
             counts.append(census())
@@ -145,7 +146,7 @@ def _tours(count: int) -> list[Row]:
 def rows(actions: int = 100, tours: int = 0, kills: int = 20, seed: int = 1) -> list[Row]:
     use_scratch_home()
     killed = [_kills(kills)] if kills and sys.platform == "linux" else []
-    return [*killed, *(_actions(actions, seed) if actions else []), *(_tours(max(tours, 2)) if tours else [])]
+    return [*killed, *(_actions(actions, seed) if actions else []), *(_tours(max(tours, 4)) if tours else [])]
 
 
 if __name__ == "__main__":

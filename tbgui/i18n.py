@@ -5,6 +5,7 @@ A language is a folder of gettext catalogues, `resources/locale/<code>/*.po`.
 
 import gettext
 import io
+from collections.abc import Iterable
 from functools import cache
 
 from tbgui.paths import resource_path
@@ -81,3 +82,8 @@ def mark(message: str) -> str:
 def model_text(text: str) -> str:
     """Translate a label or description from a bundled model or lesson. Other text is left as it is."""
     return _catalogue(_language).pgettext(MODEL_CONTEXT, text) if text else ""
+
+
+def with_semicolons(parts: Iterable[str]) -> str:
+    """A list whose parts may hold commas. French puts a space before each semicolon."""
+    return tr("{first}; {second}", first="", second="").join(parts)

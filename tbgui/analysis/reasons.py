@@ -8,7 +8,7 @@ import numpy as np
 from tbgui.analysis.disease_free import Outcome
 from tbgui.analysis.field import Field, Layout
 from tbgui.analysis.next_generation import Fault, Linearised
-from tbgui.i18n import tr
+from tbgui.i18n import tr, with_semicolons
 from tbgui.model.definition import describe_flow
 from tbgui.problems import Notice, shorten
 
@@ -31,7 +31,7 @@ def _names(layout: Layout, mask: np.ndarray) -> str:
 
 def _flows(layout: Layout, mask: np.ndarray) -> str:
     chosen = [describe_flow(flow) for flow, chosen in zip(layout.flows, mask, strict=True) if chosen]
-    return "; ".join(chosen[:3]) + ("; …" if len(chosen) > 3 else "")
+    return with_semicolons([*chosen[:3], "…"] if len(chosen) > 3 else chosen)
 
 
 def _into_infected(layout: Layout) -> np.ndarray:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from functools import cache, lru_cache
 
 from tbgui import i18n
-from tbgui.i18n import tr
+from tbgui.i18n import tr, with_semicolons
 from tbgui.problems import Notice, Problem, shorten
 
 _LANGUAGES = ("en", "fr", "es", "pt", "pt_PT")
@@ -152,13 +152,13 @@ def find(query: str, names: Mapping[str, str]) -> str:
     if len(matches) == 1:
         return matches[0]
     if matches:
-        listed = "; ".join(names[place] for place in matches[:12]) + ("…" if len(matches) > 12 else "")
+        listed = with_semicolons(names[place] for place in matches[:12]) + ("…" if len(matches) > 12 else "")
         message = tr("“{query}” matches several places: {places}.", query=shorten(query), places=listed)
         raise Problem(Notice("ambiguous-place", message, tr("Give the whole name, or the ISO code.")))
     folded = {fold(name): name for name in names.values() if name}
     if nearest := difflib.get_close_matches(wanted, folded, n=1, cutoff=0.7):
         hint = tr("Did you mean “{name}”?", name=folded[nearest[0]])
     else:
-        hint = tr("Its places include: {places}.", places="; ".join(list(folded.values())[:8]))
+        hint = tr("Its places include: {places}.", places=with_semicolons(list(folded.values())[:8]))
     message = tr("There are no data for “{query}”.", query=shorten(query))
     raise Problem(Notice("unknown-place", message, hint))

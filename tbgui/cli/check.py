@@ -85,7 +85,8 @@ def _summary(project: Project, found: Check) -> str:
     parts.append(tally(checked) if checked else no_claims(original_of(project)).text)
     for row, each in zip(_rows(claims_table(original_of(project), checked)), checked, strict=True):
         words = [block for block in claim_blocks(project, each) if isinstance(block, Paragraph | Callout)]
-        parts.append("\n  ".join([row, *map(block_text, words)]))
+        _, _, cells = row.partition("\n  ")  # a script knows a claim by its id, and the statement follows
+        parts.append("\n  ".join([each.id, cells, *map(block_text, words)]))
     return "\n\n".join(filter(None, [*parts, block_text(Callout.of(project_caveats(project)))]))
 
 

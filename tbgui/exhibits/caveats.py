@@ -1,11 +1,13 @@
 """What must be said wherever a project's results are shown."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 from tbgui.calibration.result import FIT
+from tbgui.exhibits.document import Headline
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
-from tbgui.model.parts import ILLUSTRATIVE
+from tbgui.model.parts import ILLUSTRATIVE, USER
 from tbgui.problems import Notice
 from tbgui.project.project import Project
 
@@ -77,6 +79,26 @@ def face_note(*models: Model) -> str:
     ):
         return tr("Fitted, with some illustrative values")
     return tr("Illustrative values") if illustrative else ""
+
+
+def run_basis(model: Model) -> str:
+    """What one run of a fitted model is, since the medians of a plan may lie far from it. Else empty."""
+    sources = {part.source for part in model.parameters.values()}
+    if FIT not in sources:
+        return ""
+    return tr("Best fit, with your values") if USER in sources else tr("Best fit")
+
+
+def with_basis(headline: Headline, model: Model) -> Headline:
+    return replace(headline, detail=" · ".join(filter(None, (headline.detail, run_basis(model)))))
+
+
+def basis_sentences(model: Model) -> tuple[str, ...]:
+    text = tr(
+        "These figures come from one run, at the best fit. A plan and its brief give the median of the "
+        "fit's draws, which may differ."
+    )
+    return (text,) if run_basis(model) else ()
 
 
 def page_mark(project: Project) -> str:

@@ -9,7 +9,7 @@ from tbgui.exhibits.document import Block, Callout, Equations, Paragraph, Sectio
 from tbgui.exhibits.posedness import basis_cell, verdict_cell
 from tbgui.exhibits.table import NUMBER, Cell, Column, Table, with_interval
 from tbgui.formats.latex import name_latex, tree_latex
-from tbgui.i18n import model_text, tr
+from tbgui.i18n import model_text, tr, with_semicolons
 from tbgui.model.claims import R0, Claim
 from tbgui.model.definition import Model
 from tbgui.model.formula import Formula
@@ -44,7 +44,7 @@ def _figures(shown: Figures, measure: str = "") -> Cell:
     if shown is None or isinstance(shown, str):
         return Cell(shown, text=shown or "–")
     numbers = shown if isinstance(shown, tuple) else (shown,)
-    text = "; ".join(format_number(number, 6, whole=True) for number in numbers)
+    text = with_semicolons(format_number(number, 6, whole=True) for number in numbers)
     text = tr("{measure}: {numbers}", measure=measure, numbers=text) if measure else text
     return Cell(numbers[0] if len(numbers) == 1 else "; ".join(map(repr, numbers)), text=text)
 
@@ -59,13 +59,13 @@ def claims_table(model: Model, checked: Sequence[Checked]) -> Table:
     )
     rows = [
         (
-            each.id,
+            Cell(each.id, text=f"{number}. {each.statement or each.id}"),
             _figures(each.printed),
             _figures(each.computed, each.measure),
             verdict_cell(each.verdict),
             basis_cell(each.verdict, each.basis),
         )
-        for each in checked
+        for number, each in enumerate(checked, 1)
     ]
     caption = tr("A printed formula is shown as its value in the claim's case.")
     return Table(tr("Claims"), columns, rows, caption=caption, note=face_note(model), name="claims")
@@ -154,5 +154,8 @@ def claims_blocks(project: Project, checked: Sequence[Checked]) -> tuple[Block, 
         Paragraph(tally(checked), "lead"),
         *([Paragraph(model_text(model.citation), "small")] if model.citation else []),
         claims_table(model, checked),
-        *(Section(each.id, claim_blocks(project, each)) for each in checked),
+        *(
+            Section(tr("Claim {number}", number=number), claim_blocks(project, each))
+            for number, each in enumerate(checked, 1)
+        ),
     )

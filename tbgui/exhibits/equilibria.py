@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tbgui.analysis.stability import Equilibrium
 from tbgui.analysis.study import Analysis, Total
-from tbgui.exhibits.caveats import face_note
+from tbgui.exhibits.caveats import face_note, with_basis
 from tbgui.exhibits.document import Block, Bullets, Callout, Headline, Headlines, Paragraph
 from tbgui.exhibits.reproduction import r0_headline, r0_sentences, ratio_text
 from tbgui.exhibits.table import Cell, Column, Entry, Format, Status, Table
@@ -173,7 +173,7 @@ def method_notes(analysis: Analysis) -> Iterator[str]:
 
 def summary_blocks(analysis: Analysis) -> tuple[Block, ...]:
     model, found = analysis.model, analysis.reproduction
-    headlines = [r0_headline(found)]
+    headlines = [with_basis(r0_headline(found), model)]
     if found.shares:
         headlines.append(Headline(tr("Threshold number for shares"), ratio_text(found.r0_shares)))
     if analysis.disease_free:

@@ -19,7 +19,7 @@ from tbgui.exhibits.fit_tables import (
     natural_history_table,
 )
 from tbgui.exhibits.provenance import model_section, repeat_section, values_section
-from tbgui.i18n import tr
+from tbgui.i18n import tr, with_semicolons
 from tbgui.numerals import format_number
 from tbgui.project.project import Project
 
@@ -34,7 +34,7 @@ def overview_blocks(fit: Fit) -> tuple[Block, ...]:
 
 
 def _credits(fit: Fit) -> Paragraph:
-    return Paragraph(tr("Data: {credits}", credits="; ".join(fit.data.credits)), "small")
+    return Paragraph(tr("Data: {credits}", credits=with_semicolons(fit.data.credits)), "small")
 
 
 def value_blocks(fit: Fit) -> tuple[Block, ...]:

@@ -29,7 +29,7 @@ def _cell(figure: Figure, shown: Format = NUMBER) -> Cell:
 def _interval(low: float | None, high: float | None) -> str:
     if low is None or high is None or np.isnan(low):
         return tr("best fit, with no interval")
-    return tr("95% interval {low} to {high}", low=NUMBER(low), high=NUMBER(high))
+    return tr("best fit; 95% of draws: {low} to {high}", low=NUMBER(low), high=NUMBER(high))
 
 
 def fit_headlines(fit: Fit) -> Headlines:

@@ -7,7 +7,7 @@ from tbgui.exhibits.document import Block, Bullets, Callout, ChartGrid, Paper, P
 from tbgui.exhibits.run_charts import run_charts
 from tbgui.exhibits.run_summary import run_findings
 from tbgui.exhibits.table import Cell, Column, Entry, Format, Table
-from tbgui.i18n import model_text, tr
+from tbgui.i18n import model_text, tr, with_semicolons
 from tbgui.model.changes import describe_change
 from tbgui.model.definition import Model
 from tbgui.model.parts import USER
@@ -77,7 +77,7 @@ def _describe(model: Model, names: Sequence[str]) -> str:
         if isinstance(value := values[name], float | int)
     ]
     sentences = [tr("{model}, from {start} to {end}.", model=model.title, **times)]
-    sentences += ["; ".join(given) + "."] if given else []
+    sentences += [with_semicolons(given) + "."] if given else []
     return " ".join([*sentences, *(describe_change(model, change) for change in model.changes)])
 
 

@@ -7,7 +7,7 @@ from tbgui import __version__
 from tbgui.exhibits.document import Block, Bullets, Paragraph, Section
 from tbgui.exhibits.run_tables import parameter_table, starting_table
 from tbgui.exhibits.table import PRECISE, Column, Table
-from tbgui.i18n import model_text, tr
+from tbgui.i18n import model_text, tr, with_semicolons
 from tbgui.model.changes import describe_change
 from tbgui.model.definition import Model
 from tbgui.model.formula import Formula, Scalar
@@ -55,7 +55,7 @@ def _schedule_table(model: Model) -> Table:
                 tr("{label}: {value}", label=text(date, True), value=factor + text(level))
                 for date, level in part.points
             )
-            rows.append((f"{model.label(name)} ({model.symbol(name)})", course, "; ".join(points)))
+            rows.append((f"{model.label(name)} ({model.symbol(name)})", course, with_semicolons(points)))
     columns = (
         Column(tr("Parameter"), "name"),
         Column(tr("Changes"), "course"),

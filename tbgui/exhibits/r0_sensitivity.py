@@ -10,7 +10,7 @@ from tbgui.exhibits.chart import Axis, Bars, Chart, HeatMap, Points
 from tbgui.exhibits.equilibria import named
 from tbgui.exhibits.reproduction import ratio_text
 from tbgui.exhibits.table import Cell, Column, Entry, Format, Table
-from tbgui.i18n import tr
+from tbgui.i18n import tr, with_semicolons
 from tbgui.model.definition import Model
 from tbgui.model.units import PROPORTION, unit_name
 from tbgui.numerals import format_number
@@ -68,7 +68,7 @@ def index_chart(model: Model, indices: Indices) -> Chart:
 
 def threshold_cell(model: Model, name: str, threshold: Threshold) -> Cell:
     if threshold.values:
-        text = "; ".join(map(value_format(model, name), threshold.values))
+        text = with_semicolons(map(value_format(model, name), threshold.values))
         return Cell(threshold.values[0], text=text, strong=True)
     if threshold.nearest is None:
         return Cell(None, status="muted")

@@ -7,7 +7,7 @@ import numpy as np
 from tbgui.analysis.effective import effective_reproduction
 from tbgui.analysis.next_generation import KNIFE_EDGE
 from tbgui.analysis.reproduction import Reproduction, reproduction
-from tbgui.exhibits.caveats import face_note
+from tbgui.exhibits.caveats import face_note, with_basis
 from tbgui.exhibits.chart import Axis, Chart, Line, Marker
 from tbgui.exhibits.document import Block, Headline, Paragraph, Section
 from tbgui.exhibits.run_charts import change_markers, time_axis
@@ -120,7 +120,7 @@ class RunNumbers:
 
     @property
     def headline(self) -> Headline:
-        return r0_headline(self.found)
+        return with_basis(r0_headline(self.found), self.run.model)
 
     @property
     def has_effective(self) -> bool:

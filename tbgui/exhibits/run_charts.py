@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tbgui.calibration.result import ASSUMED, FIT
-from tbgui.exhibits.caveats import face_note
+from tbgui.exhibits.caveats import face_note, run_basis
 from tbgui.exhibits.chart import Axis, Chart, Line, Marker, Values
-from tbgui.i18n import mark, tr
+from tbgui.i18n import mark, tr, with_semicolons
 from tbgui.model.definition import PER_100K, Model
 from tbgui.model.formula import Formula, Scalar
 from tbgui.model.system import system_of
@@ -90,7 +90,7 @@ def change_markers(model: Model, *, in_years: bool = False) -> tuple[Marker, ...
             text += f" {'×' if change.scale else '='} {format_number(change.value, 4)}"
         texts.setdefault((date(change.start), date(change.until)), []).append(text)
     return tuple(
-        Marker(start, "; ".join(names), until=until, reach=False)
+        Marker(start, with_semicolons(names), until=until, reach=False)
         for (start, until), names in texts.items()
         if start is not None
     )
@@ -126,7 +126,8 @@ class _Charts:
         curves = ((index, pin, curve(pin.run.detail or pin.run)) for index, pin in enumerate(self.pins))
         lines = [Line(*xy, pin.label, colour=index + 1, weight="thin") for index, pin, xy in curves if xy]
         own = curve(self.run.detail or self.run)
-        return [*lines, Line(*own, tr("This run") if lines else "")] if own else lines
+        label = run_basis(self.run.model) or (tr("This run") if lines else "")
+        return [*lines, Line(*own, label)] if own else lines
 
     def _chart(self, name: str, title: str, lines: list[Line], y: Axis, *, in_years: bool = False) -> Chart:
         model = self.run.model

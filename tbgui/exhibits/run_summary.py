@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from tbgui.exhibits.caveats import basis_sentences, with_basis
 from tbgui.exhibits.document import Headline, Headlines
 from tbgui.exhibits.run_charts import has_years, leading_outputs
 from tbgui.i18n import tr
@@ -12,13 +13,15 @@ from tbgui.numerals import format_number, format_percent, format_year
 from tbgui.simulation.run import Run
 
 _NEGLIGIBLE_RATE = 0.001  # per 100,000; a headline of “6.8e-8 cases” is read as 6.8
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _rounded(value: float) -> str:
     """Three figures, which is all that a model supports."""
     if 1e6 <= abs(value) < 1e12:
         return tr("{number} million", number=format_number(value / 1e6))
-    return format_number(value)
+    number, _, power = format_number(value).partition("e")
+    return f"{number}\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}10{power.translate(_RAISED)}" if power else number
 
 
 def _groups(run: Run) -> list[tuple[str, np.ndarray]]:
@@ -48,7 +51,7 @@ def run_headlines(run: Run) -> Headlines:
     for label, values in () if items else _groups(run):
         detail = tr("{value} at the start", value=_rounded(values[0]))
         items.append(Headline(tr("{quantity} at the end", quantity=label), _rounded(values[-1]), detail))
-    return Headlines(tuple(items))
+    return Headlines(tuple(with_basis(item, model) for item in items))
 
 
 def run_findings(run: Run) -> tuple[str, ...]:
@@ -71,7 +74,7 @@ def run_findings(run: Run) -> tuple[str, ...]:
     for label, values in groups:
         ends = {"start": _rounded(values[0]), "end": _rounded(values[-1])}
         findings.append(tr("{quantity}: {start} at the start, and {end} at the end.", quantity=label, **ends))
-    return tuple(findings)
+    return (*findings, *basis_sentences(run.model))
 
 
 def _trend(run: Run, name: str) -> str:
@@ -79,7 +82,13 @@ def _trend(run: Run, name: str) -> str:
     if np.isfinite(rates := run.yearly[name + PER_100K]).all():
         values, quantity = rates, tr("{quantity} per 100,000", quantity=quantity)
     start, end = float(values[0]), float(values[-1])
-    words = {"quantity": quantity, "start": _rounded(start), "end": _rounded(end)}
+
+    def shown(value: float) -> str:
+        if 0 < value < _NEGLIGIBLE_RATE and values.max() >= 1:
+            return tr("under {number}", number=format_number(_NEGLIGIBLE_RATE))
+        return _rounded(value)
+
+    words = {"quantity": quantity, "start": shown(start), "end": shown(end)}
     words |= {"first": format_year(years[0]), "last": format_year(years[-1])}
     change = end / start - 1 if start > 0 else math.nan
     if words["start"] == words["end"] or abs(change) < 0.005:
@@ -98,6 +107,6 @@ def _trend(run: Run, name: str) -> str:
             "The peak is {value}, in {year}.", value=_rounded(values[peak]), year=format_year(years[peak])
         )
     elif 0 < values[trough] < 0.95 * min(start, end):
-        low = {"value": _rounded(values[trough]), "year": format_year(years[trough])}
+        low = {"value": shown(values[trough]), "year": format_year(years[trough])}
         text += " " + tr("The lowest is {value}, in {year}.", **low)
     return text

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tbgui.exhibits.caveats import face_note
+from tbgui.exhibits.caveats import basis_sentences, face_note
 from tbgui.exhibits.run_charts import time_axis
 from tbgui.exhibits.table import COUNT, PRECISE, TIME, Cell, Column, Format, Table
 from tbgui.i18n import tr
@@ -46,13 +46,14 @@ def yearly_table(run: Run) -> Table:
             )
 
     heads = tuple(columns())
+    caption = tr(
+        "Each row covers a whole year. Events are totals for the year; numbers of people are its mean."
+    )
     return Table(
         tr("Results by year"),
         heads,
         np.column_stack([run.yearly[column.name] for column in heads]),
-        caption=tr(
-            "Each row covers a whole year. Events are totals for the year; numbers of people are its mean."
-        ),
+        caption=" ".join((caption, *basis_sentences(model))),
         note=face_note(model),
         name="yearly",
     )

@@ -97,6 +97,10 @@ class Window(QMainWindow):
             self._side_layout.addWidget(widget)
         self._side.setVisible(widget is not None)
         self._offers.setVisible(widget is None)  # the tabs need the room
+        if widget is not None and self.parameters.isVisible():
+            side, pages_need = widget.minimumWidth(), self.tabs.sizeHint().width() + 24
+            left = min(self.parameters.width(), self._splitter.width() - side - pages_need)
+            self._splitter.setSizes([left, self._splitter.width() - side - left, side])
 
     def commit_typing(self) -> bool:
         """Makes the edit of any field that is still being typed in. False if it was refused."""
@@ -172,7 +176,7 @@ class Window(QMainWindow):
         tab_row.setContentsMargins(8, 0, 10, 0)
         self._strip, self._side_layout = column(), column()
         self._side = panel(self._side_layout)
-        splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
+        self._splitter = splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
         for part in (
             self.parameters,
             panel(column(panel(tab_row, "bar"), self._stack, spacing=0)),

@@ -4,6 +4,7 @@ import re
 import threading
 from dataclasses import dataclass
 from functools import lru_cache
+from xml.etree import ElementTree
 
 from PySide6.QtCore import QByteArray, QRectF
 from PySide6.QtGui import QPainter
@@ -48,15 +49,28 @@ def typeset(latex: str) -> Term | None:
         return None
     with _lock:
         import ziamath
+        from ziamath.tex import tex2mml
 
         ziamath.config.svg2 = False  # Qt reads SVG 1.2
         try:
-            math = ziamath.Latex(latex.replace("&", r"\; & \;"), size=_EM)  # its columns are very close
+            mathml = tex2mml(latex.replace("&", r"\; & \;"))  # its columns are very close
+            math = ziamath.Math(_flattened(ElementTree.fromstring(mathml)), size=_EM)
             svg, box = math.svg(), math.node.bbox
         except Exception:  # its errors, and those of the parser beneath it, have no common class
             return None
         lacking = any(ord(letter) > 127 and math.font.glyphindex(letter) == 0 for letter in latex)
     return None if lacking else Term(svg, box.xmax - box.xmin + 2, box.ymax + 1, 1 - box.ymin)
+
+
+def _flattened(element: ElementTree.Element) -> ElementTree.Element:
+    """Without the rows that group nothing. ziamath sets each row twice, so every level doubles its time."""
+    kept: list[ElementTree.Element] = []
+    for child in map(_flattened, element):
+        lone = len(child) == 1 and not child[0].tag.endswith("mo")  # braces alter an operator's spacing
+        whole = len(element) == 1 and element.tag.endswith(("mrow", "math"))
+        kept += child if child.tag.endswith("mrow") and not child.attrib and (lone or whole) else [child]
+    element[:] = kept
+    return element
 
 
 def pieces(latex: str) -> list[list[str]]:

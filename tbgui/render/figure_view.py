@@ -3,6 +3,7 @@
 import html
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache
 
 from PySide6.QtCore import QEvent, QPointF, QSize, Qt, QTimer
@@ -101,17 +102,19 @@ def _typesetter() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(1, "typesetter")
 
 
-def _typeset_all(equations: Equations, dropped: threading.Event) -> None:
-    for part in (part for latex in equations.latex for piece in pieces(latex) for part in piece):
-        if dropped.is_set() or not threading.main_thread().is_alive():
-            return
-        typeset(part)
+def _typeset_all(equations: Equations, dropped: threading.Event, ready: list[str]) -> None:
+    for latex in equations.latex:
+        for part in (part for piece in pieces(latex) for part in piece):
+            if dropped.is_set() or not threading.main_thread().is_alive():
+                return
+            typeset(part)
+        ready.append(latex)
 
 
 class EquationsView(_FigureView):
     """Typesetting a new term takes tens of milliseconds, so it is done off the window's thread.
 
-    Until it is done, the earlier equations stay, greyed.
+    Until it is done, the earlier equations stay, greyed. If there were none, each appears as it is set.
     """
 
     def __init__(self, parent: QWidget | None = None) -> None:
@@ -119,6 +122,8 @@ class EquationsView(_FigureView):
         self.equations = self._shown = Equations(())
         self._work: Future[None] | None = None
         self._dropped = threading.Event()
+        self._ready: list[str] = []
+        self._growing = True  # whether what is shown is the start of `equations`
         self._timer = QTimer(self, interval=15)
         self._timer.timeout.connect(self._show_if_ready)
         self.setAccessibleName(tr("Equations"))
@@ -134,7 +139,8 @@ class EquationsView(_FigureView):
         self.setAccessibleDescription("; ".join(equations.text or equations.latex))
         self._dropped.set()
         self._dropped = threading.Event()
-        self._work = _typesetter().submit(_typeset_all, equations, self._dropped)
+        self._ready, self._growing = [], not self._shown.latex
+        self._work = _typesetter().submit(_typeset_all, equations, self._dropped, self._ready)
         self._timer.start()
         self.update()
 
@@ -143,13 +149,16 @@ class EquationsView(_FigureView):
             self._timer.stop()
             self._work, self._shown = None, self.equations
             self._redraw()
+        elif self._growing and len(self._ready) > len(self._shown.latex):
+            self._shown = replace(self.equations, latex=tuple(self._ready))
+            self._redraw()
 
     def _draw(self, width: float) -> EquationsDrawing:
         return EquationsDrawing(self._shown, width, current_style())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if self.busy:
+        if self.busy and not (self._growing and self._shown.latex):
             with QPainter(self) as painter:
                 painter.fillRect(self.rect(), current_style().colour("paper", 0.7))
                 if not self._shown.latex:

@@ -3,7 +3,9 @@
 import ctypes
 import functools
 import gc
+import importlib
 import multiprocessing
+import pkgutil
 import sys
 import threading
 from collections import Counter
@@ -12,9 +14,15 @@ from dataclasses import dataclass
 import psutil
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QPixmapCache
-from PySide6.QtWidgets import QApplication, QTabBar
+from PySide6.QtWidgets import QApplication
 
+import tbgui
+from tbgui.formats.data_file import example_data
 from tbgui.gui.pages import PAGES
+from tbgui.model.library import builtin
+from tbgui.project.planning import with_plan, with_ready_made
+from tbgui.project.project import Project
+from tbgui.project.uncertainty import with_sampling, with_spread
 from tests.gui.user import flush
 
 POOLS = ("Dummy", "kernel", "typesetter")  # threads of a fixed number, which are meant to stay
@@ -50,6 +58,13 @@ def _megabytes():
     return psutil.Process().memory_info().rss / 1e6
 
 
+def import_everything():
+    """So that a late import's constants are not taken for a leak."""
+    for module in pkgutil.walk_packages(tbgui.__path__, "tbgui."):
+        if not module.name.endswith(("__main__", ".libtbkernel", ".tbkernel")):
+            importlib.import_module(module.name)
+
+
 def census():
     """Every cache of bounded size is emptied first. One with no bound could be a leak, and so is counted."""
     for each in gc.get_objects():
@@ -75,17 +90,10 @@ def _descendants(root):
     return len(root.findChildren(QObject))
 
 
-def visit_tabs(user, look=lambda: None, within=None, outer=()):
-    """Turns to every tab of the page in view, and to every tab within those."""
-    page = within or user.window.page
-    bars = [bar for bar in page.findChildren(QTabBar) if bar.isVisible() and bar not in outer]
-    if not bars:
-        look()
-    for bar in bars:
-        for index in filter(bar.isTabVisible, range(bar.count())):
-            bar.setCurrentIndex(index)
-            user.wait(600)
-            visit_tabs(user, look, page, (*outer, *bars))
+def small_project():
+    """Something for every page to show, from a model that is quick on all of them."""
+    project = with_sampling(with_spread(Project(builtin("ethiopia"), data=example_data().choose())), draws=64)
+    return with_plan(with_ready_made(project), draws=40)
 
 
 def tour(user, factor):
@@ -94,6 +102,7 @@ def tour(user, factor):
     user.window.document.apply("", lambda project: project.with_values({name: part.value * factor}))
     for entry in PAGES:
         user.page(entry.name)
-        visit_tabs(user)
+        for _ in user.every_tab():
+            user.wait()
     user.window.document.undo()
     user.page(PAGES[0].name)

@@ -182,7 +182,8 @@ class Monkey:
 
     def act(self):
         acts = {self.use_a_control: 55, self._use_the_page: 20, self._use_a_menu: 12, self._drag: 6}
-        acts |= {self._turn_the_page: 6, self._resize: 1, self._cancel: 1.5, self._close: 0.5}
+        acts |= {self._turn_the_page: 6, self._resize: 1, self._cancel: 2.5, self._close: 1}
+        acts |= {self._turn_a_tab: 8}
         self.random.choices(list(acts), list(acts.values()))[0]()
         self.counts["actions"] += 1
         flush()
@@ -251,7 +252,7 @@ class Monkey:
         elif isinstance(widget, QPlainTextEdit | QTextEdit) and not widget.isReadOnly():
             widget.insertPlainText(text)
         elif isinstance(widget, QTabBar) and widget.count():
-            widget.setCurrentIndex(self.random.randrange(widget.count()))
+            widget.setCurrentIndex(choice(list(filter(widget.isTabVisible, range(widget.count())))))
         elif isinstance(widget, ExhibitView):
             self._trigger(menu := widget.menu())
             menu.deleteLater()
@@ -316,14 +317,27 @@ class Monkey:
         self._note("resize")
         self.window.resize(self.random.randint(900, 1600), self.random.randint(500, 900))
 
-    def _cancel(self):
+    def _start_a_job(self):
+        """Turns pages and tabs, with no pause, until one of them has work to do."""
         self._drag()
+        for _ in range(8):
+            if self.window.jobs.active():
+                return
+            self._turn_the_page()
+            self._turn_a_tab()
+
+    def _turn_a_tab(self):
+        if bars := [bar for bar in self.window.page.findChildren(QTabBar) if bar.isVisible()]:
+            self._use(self.random.choice(bars))
+
+    def _cancel(self):
+        self._start_a_job()
         self._note("cancel")
         self.counts["cancelled during jobs"] += bool(self.window.jobs.active())
         self.window.jobs.cancel()
 
     def _close(self):
-        self._drag()
+        self._start_a_job()
         self._note("close")
         busy = bool(self.window.jobs.active())
         if self.window.close():

@@ -45,7 +45,8 @@ def test_the_pdf_has_the_verdicts(cli, tmp_path):
     text = " ".join(
         page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(tmp_path / "check.pdf")
     )
-    assert all(word in text for word in ("r0-threshold", "0.757363", "Fails", "Picard"))
+    assert all(word in text for word in ("Claim 1", "0.757363", "Fails", "Picard"))
+    assert "r0-threshold" not in text  # a reader gets the statement, and a script the id
 
 
 def test_the_projects_own_fit_stands_beside_the_claim_that_cannot_be_verified(open_user):

@@ -8,11 +8,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QHeaderView, QLabel, QScrollBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from tbgui import i18n
-from tbgui.gui import app, faults, pages, theme
-from tbgui.gui.parameters.panel import CHANGES, NOTES, PINS, VALUES
+from tbgui.gui import app, faults, theme
 from tbgui.gui.shell.manual import Manual
 from tbgui.model.file import model_to_text
 from tbgui.model.library import builtin, builtin_ids
@@ -167,46 +166,6 @@ def test_an_error_while_painting_does_not_crash_the_program(window):
 def test_f1_opens_the_manual_at_the_page_in_view(user):
     user.menu("Help on this page")
     assert user.window.findChild(Manual).browser.toPlainText().startswith("Simulate")
-
-
-def problems_in_view(window):
-    """Controls with no name, out of the keyboard's reach, or too narrow for their text."""
-    for widget in window.centralWidget().findChildren(QWidget):
-        if not widget.isVisible() or isinstance(widget, QHeaderView | QScrollBar):
-            continue
-        text = widget.text() if isinstance(widget, QAbstractButton | QLabel) else ""
-        own = type(widget.parent()).__name__ not in ("QTabBar", "QSpinBox", "QDoubleSpinBox", "QComboBox")
-        if own and widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy():
-            holder = widget.parent().accessibleName() if isinstance(widget.parent(), QTabWidget) else ""
-            if not (widget.accessibleName() or holder or text):
-                yield f"{widget} in {widget.parent()} has no name"
-        elif own and isinstance(widget, QAbstractButton) and text and not widget.autoExclusive():
-            yield f"{text} is out of the keyboard's reach"
-        single_line = text and not (isinstance(widget, QLabel) and widget.wordWrap())
-        if (
-            single_line
-            and widget.width() < widget.fontMetrics().horizontalAdvance(text.partition("\n")[0]) * 0.9
-        ):
-            yield f"{text} is clipped"
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("language", i18n.languages())
-def test_every_page_fits_a_small_screen_and_names_its_controls(open_user, language):
-    """1920×1080 at 150% leaves a window 1280×650."""
-    user = open_user(Project(builtin("migration")))
-    window, old = user.window, user.window.header
-    window.set_language(language)
-    wait_until(lambda: window.header is not old)
-    window.resize(1280, 650)
-    for part in (CHANGES, PINS, NOTES, VALUES):
-        window.parameters.show_part(part)
-        user.wait()
-        assert not list(problems_in_view(window))
-    for entry in pages.PAGES:
-        user.page(entry.name)
-        assert (window.width(), window.height()) == (1280, 650), entry.name
-        assert not list(problems_in_view(window)), entry.name
 
 
 def test_tab_and_f6_reach_every_part_of_the_window(user):

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QTabBar, QWidget
 from shiboken6 import isValid
 
 from tbgui.gui.shell.dialogs import Dialogs
@@ -101,6 +101,17 @@ class User:
         page = self.window.show_page(name)
         self.wait()
         return page
+
+    def every_tab(self, outer=()):
+        """Turns to each tab of the page in view, and to each tab within those, and yields its titles."""
+        flush()
+        bars = [bar for bar in self.window.page.findChildren(QTabBar) if bar.isVisible() and bar not in outer]
+        if not bars:
+            yield [bar.tabText(bar.currentIndex()) for bar in outer]
+        for bar in bars:
+            for index in filter(bar.isTabVisible, range(bar.count())):
+                bar.setCurrentIndex(index)
+                yield from self.every_tab((*outer, *bars))
 
     def find(self, name, kind=QWidget):
         """The visible control with this text or accessible name."""

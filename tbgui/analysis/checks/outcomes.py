@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from tbgui.analysis.checks.cases import Case
 from tbgui.analysis.checks.verdicts import Finding, figure, listed
-from tbgui.i18n import tr
+from tbgui.i18n import tr, with_semicolons
 from tbgui.model.claims import Claim
 
 Shown = Sequence[float] | str | None
@@ -25,7 +25,7 @@ class Outcome:
 
 
 def figures(values: Iterable[float]) -> str:
-    return "; ".join(map(figure, values))
+    return with_semicolons(map(figure, values))
 
 
 def agrees(claim: Claim, printed: float, low: float, high: float) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from tbgui.i18n import with_semicolons
 from tbgui.model.definition import Model
 from tbgui.numerals import format_number
 
@@ -38,4 +39,4 @@ def listed(model: Model, values: Mapping[str, float], most: int = 16) -> str:
         f"{model.symbol(name) if name in known else name} = {format_number(value, 6, whole=True)}"
         for name, value in values.items()
     ]
-    return "; ".join(parts[:most]) + ("; …" if len(parts) > most else "")
+    return with_semicolons([*parts[:most], "…"] if len(parts) > most else parts)

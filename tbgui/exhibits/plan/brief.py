@@ -8,12 +8,13 @@ from tbgui.exhibits.caveats import page_mark, project_caveats
 from tbgui.exhibits.chart import Chart
 from tbgui.exhibits.document import Block, Bullets, Callout, Paper, Paragraph, Report, Section, leaves
 from tbgui.exhibits.plan import findings, impact, money
+from tbgui.exhibits.plan.basis import led_by_medians, level_caveats
 from tbgui.exhibits.plan.methods import annex
 from tbgui.exhibits.plan.scorecard import scorecard_blocks, scorecard_table, short_scorecard, why_no_scorecard
 from tbgui.exhibits.plan.sensitivity import sensitivity_blocks
 from tbgui.exhibits.plan.words import plan_period, with_source_mark
 from tbgui.exhibits.table import Column, Table
-from tbgui.i18n import mark, model_text, tr, trn
+from tbgui.i18n import mark, model_text, tr, trn, with_semicolons
 from tbgui.model.changes import describe_change
 from tbgui.model.system import system_of
 from tbgui.planning.comparison import Arm, Comparison
@@ -99,7 +100,11 @@ def _question(project: Project, comparison: Comparison) -> str:
             "The question: in the model “{model}”, which option does most against TB, and at what cost?",
             **words,
         )
-    return text + (" " + tr("Ranges are 95% intervals.") if comparison.draws > 1 else "")
+    basis = tr(
+        "Projections are medians of the model's draws; what is averted and what it costs are means. Ranges "
+        "are 95% intervals."
+    )
+    return f"{text} {basis}" if comparison.draws > 1 else text
 
 
 def _contents(comparison: Comparison, arm: Arm | None) -> Iterator[str]:
@@ -112,7 +117,7 @@ def _contents(comparison: Comparison, arm: Arm | None) -> Iterator[str]:
     else:
         names = [intervention_label(model, action.intervention) for action in scenario.actions]
         names += [model.label(change.parameter) for change in scenario.changes]
-        parts = shorten("; ".join(dict.fromkeys(names)), 400) + "."
+        parts = shorten(with_semicolons(dict.fromkeys(names)), 400) + "."
     yield tr("What “{name}” means: {parts}", name=arm.name, parts=parts)
 
 
@@ -146,6 +151,7 @@ def _caveats(project: Project, comparison: Comparison) -> Iterator[str]:
     shown = [notice for notice in plain if kinds[notice.code] is notice][:_MOST_CAVEATS]
     for notice in shown:
         yield str(notice if notice.code in (*first, "illustrative-costs") else replace(notice, hint=""))
+    yield from level_caveats(project, comparison)
     actions = comparison.featured.scenario.actions if comparison.featured else ()
     if own := dict.fromkeys(
         filter(None, (comparison.model.interventions[one.intervention].caveat for one in actions))
@@ -200,7 +206,8 @@ def _sections(project: Project, comparison: Comparison, appraisal: Appraisal | N
     if project.fit and "fit" in wanted:
         from tbgui.exhibits.fit_report import fit_section
 
-        blocks["fit"] = list(fit_section(project).blocks)
+        parts, drawn = fit_section(project).blocks, project.posterior and comparison.draws > 1
+        blocks["fit"] = list(led_by_medians(parts, project.fit, comparison) if drawn else parts)
     if arm and "scenarios" in wanted:
         blocks["scenarios"] = [impact.scenarios_table(comparison), *impact_blocks(project, comparison)]
         blocks["scenarios"] += [] if why_no_scorecard(comparison) else scorecard_blocks(project, comparison)
@@ -216,7 +223,7 @@ def _sections(project: Project, comparison: Comparison, appraisal: Appraisal | N
         yield Section(tr(SECTION_TITLES[name]), tuple(own), new_page=not index, name=name)
     warnings = all_warnings(project, comparison)
     if "annex" in wanted:
-        yield annex(project, comparison, warnings)
+        yield replace(annex(project, comparison, warnings), new_page=not blocks)
     elif len(warnings) > 1:  # the first page points to them
         yield Section(tr("Annex: warnings"), (Callout.of(warnings),), new_page=not blocks, name="annex")
 

@@ -18,7 +18,7 @@ from tbgui.exhibits.plan.words import (
 )
 from tbgui.exhibits.run_charts import year_axis
 from tbgui.exhibits.table import NUMBER, PERCENT, TIME, Column, Entry, Table
-from tbgui.i18n import tr
+from tbgui.i18n import tr, with_semicolons
 from tbgui.model.changes import describe_change
 from tbgui.model.definition import PER_100K, Model
 from tbgui.planning.comparison import Arm, Comparison, summarise
@@ -167,7 +167,7 @@ def scenarios_table(comparison: Comparison) -> Table:
     for arm in comparison.arms:
         actions = arm.scenario.actions
         if len(actions) > 1 and not arm.scenario.changes and all((one,) in alone for one in actions):
-            text = tr("These at once: {names}.", names="; ".join(alone[(one,)] for one in actions))
+            text = tr("These at once: {names}.", names=with_semicolons(alone[(one,)] for one in actions))
         else:
             text = " ".join(describe_scenario(comparison.model, arm.scenario)) or tr("It changes nothing.")
         rows.append((name_cell(comparison, arm), text))
@@ -195,4 +195,7 @@ def projection_table(comparison: Comparison) -> Table:
         label = model.output_label(name)
         heading = tr("{label} per 100,000", label=label) if rate else label
         columns.append(Column(heading, name + PER_100K * rate, NUMBER))
-    return Table(tr("Projections"), tuple(columns), rows, note=face_note(model), name="projections")
+    caption = tr("Figures are medians of the draws.") if comparison.draws > 1 else ""
+    return Table(
+        tr("Projections"), tuple(columns), rows, caption=caption, note=face_note(model), name="projections"
+    )

@@ -26,7 +26,7 @@ def annex(project: Project, comparison: Comparison, warnings: Sequence[Notice]) 
     if data := project.fit.data if project.fit else project.data:
         blocks.append(Section(tr("Data"), (Bullets(data.credits),)))
     blocks += [model_section(project.model), values_section(project.model), _repeat(project, comparison)]
-    return Section(tr("Annex: methods and sources"), tuple(blocks), new_page=True, name="annex")
+    return Section(tr("Annex: methods and sources"), tuple(blocks), name="annex")
 
 
 def _methods(project: Project, comparison: Comparison) -> Iterator[str]:

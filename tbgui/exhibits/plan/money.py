@@ -92,12 +92,13 @@ def _costed_name(arm: Arm) -> str:
     return tr("{name} (treatment only)", name=arm.name) if is_uncosted(arm.scenario) else arm.name
 
 
-def _cost_caption() -> str:
-    return tr(
+def _cost_caption(comparison: Comparison) -> str:
+    text = tr(
         "Undiscounted. The cost includes treating TB; the extra cost is what lies above the baseline's, "
         "after any saving on treatment. People reached and treated are those whom the scenario adds, each "
         "time that they are reached."
     )
+    return text + (" " + tr("Figures are means of the draws.") if comparison.draws > 1 else "")
 
 
 def cost_table(comparison: Comparison) -> Table:
@@ -114,7 +115,7 @@ def cost_table(comparison: Comparison) -> Table:
         tr("People and costs in an average year, {first} to {last}", **plan_period(comparison)),
         (Column(tr("Scenario"), "scenario"), *_cost_columns(comparison.plan.economics)),
         rows,
-        caption=_cost_caption(),
+        caption=_cost_caption(comparison),
         note=_note(comparison),
         name="costs",
     )
@@ -139,7 +140,7 @@ def yearly_cost_table(comparison: Comparison, only: Arm | None = None) -> Table:
         else tr("People and costs, year by year"),
         tuple(columns if only else [Column(tr("Scenario"), "scenario"), *columns]),
         rows,
-        caption=_cost_caption(),
+        caption=_cost_caption(comparison),
         note=_note(comparison),
         name="yearly-costs",
     )

@@ -42,9 +42,12 @@ def _chance(score: Score) -> Cell:
 
 
 def _caption(comparison: Comparison) -> str:
-    return tr(
+    text = tr(
         "Reductions are from the model's own level in {year}. The gap is the projection less the target.",
         year=format_year(baseline_year(comparison.model, comparison.plan) or 0),
+    )
+    return text + (
+        " " + tr("Figures are medians of the draws.") if comparison.baseline.outcomes.draws > 1 else ""
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from tbgui.exhibits.caveats import face_note
+from tbgui.exhibits.caveats import face_note, run_basis
 from tbgui.exhibits.chart import Axis, Chart, Line, Mark, Marker, Points
 from tbgui.exhibits.document import Block, Bullets, Paragraph
 from tbgui.exhibits.plan.impact import describe_scenario
@@ -33,7 +33,13 @@ _BEST = {
 }
 
 
-def _central() -> Paragraph:
+def _central(model: Model) -> Paragraph:
+    if run_basis(model):
+        text = tr(
+            "The search uses the best fit alone. Add its result as a scenario to get the figures of the "
+            "draws, as the brief has them."
+        )
+        return Paragraph(text)
     return Paragraph(
         tr("The search uses the central values. Add its result as a scenario to see the uncertainty."),
         "small",
@@ -68,6 +74,7 @@ def goal_blocks(model: Model, result: GoalResult) -> Iterator[Block]:
     else:
         text = tr("A fall of {goal} by {year} is out of reach. At best there is a rise of {found}.", **words)
     yield Paragraph(text, "lead")
+    yield _central(model)
     if result.raised:
         yield Bullets(tuple(describe_scenario(model, Scenario("", result.raised))))
     effort = measure_label(model, goal.intervention) if goal.intervention else ""
@@ -82,7 +89,6 @@ def goal_blocks(model: Model, result: GoalResult) -> Iterator[Block]:
         aspect=0.35,
         name="goal",
     )
-    yield _central()
 
 
 def optimum_blocks(model: Model, plan: Plan, optimum: Optimum) -> Iterator[Block]:
@@ -105,10 +111,12 @@ def optimum_blocks(model: Model, plan: Plan, optimum: Optimum) -> Iterator[Block
             ),
             "lead",
         )
+        yield _central(model)
         yield Bullets(tuple(describe_scenario(model, best.scenario)))
         marks.append(Points([best.cost], [best.averted], tr("Your mix"), colour="bad"))
     else:
         yield Paragraph(tr("Enter a budget to get its best mix. The curve shows what each budget can buy."))
+        yield _central(model)
     yield Chart(
         tr("Impact against budget"),
         tuple(marks),
@@ -136,4 +144,3 @@ def optimum_blocks(model: Model, plan: Plan, optimum: Optimum) -> Iterator[Block
     yield Table(
         tr("The best coverages for each budget"), columns, rows, caption=caption, note=note, name="mixes"
     )
-    yield _central()

@@ -26,13 +26,35 @@ SHAPES = {
     "beta": mark("Beta"),
     "gamma": mark("Gamma"),
 }
+_FLAT = ("uniform", "loguniform")
+_NOTICEABLE = 0.001  # of a distribution's mass
 
 
 def shown_format(model: Model, name: str) -> Format:
     return Format("percent" if model.unit(name) == PROPORTION else "number")
 
 
+def as_drawn(model: Model, name: str, distribution: Distribution) -> Distribution:
+    """A flat distribution that is truncated to what the unit allows is the same as one with nearer ends."""
+    (least, most), ends = allowed(model, name), distribution.arguments
+    low, high = max(ends[0], least), min(ends[-1], most)
+    return (
+        Distribution(distribution.kind, (low, high))
+        if distribution.kind in _FLAT and low < high
+        else distribution
+    )
+
+
 def describe_distribution(model: Model, name: str, distribution: Distribution) -> str:
+    distribution, (least, most) = as_drawn(model, name, distribution), allowed(model, name)
+    text, shown = _in_words(model, name, distribution), shown_format(model, name)
+    for end, within in ((least, (least, np.inf)), (most, (-np.inf, most))):
+        if np.isfinite(end) and distribution.mass(within) < 1 - _NOTICEABLE:
+            text = tr("{distribution}, cut off at {end}", distribution=text, end=shown(end))
+    return text
+
+
+def _in_words(model: Model, name: str, distribution: Distribution) -> str:
     shape, numbers = (
         tr(SHAPES[distribution.kind]),
         list(map(shown_format(model, name), distribution.arguments)),
@@ -45,7 +67,7 @@ def describe_distribution(model: Model, name: str, distribution: Distribution) -
             mode=numbers[1],
             high=numbers[2],
         )
-    if distribution.kind in ("uniform", "loguniform"):
+    if distribution.kind in _FLAT:
         return tr("{shape}, {low} to {high}", shape=shape, low=numbers[0], high=numbers[1])
     return tr("{shape}, mean {mean}, SD {sd}", shape=shape, mean=numbers[0], sd=numbers[1])
 

@@ -51,6 +51,11 @@ def run_band_blocks(project: Project, found: Bands) -> tuple[Block, ...]:
         "In the charts, the line is the run with the model's own values. At each time, the light band holds "
         "95% of the draws, and the dark band, where there is room for it, holds 50%."
     )
+    if project.fit:
+        meaning = tr(
+            "In the charts, the line is the run at the best fit, and not the median. At each time, the light "
+            "band holds 95% of the draws, and the dark band, where there is room for it, holds 50%."
+        )
     words = Paragraph(" ".join((meaning, sampling_sentence(inputs), tally_sentence(found))))
     blocks = (words, Callout.of(found.warnings, tr("Read the bands with care")), inputs_table(inputs))
     return (Section(tr("Uncertainty"), blocks, name="uncertainty"),)

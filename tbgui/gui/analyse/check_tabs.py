@@ -154,5 +154,5 @@ class ClaimsTab(_CheckTab):
 
         if self.page.document.apply(title, load):
             self.page.shell.messages.inform(
-                tr("The values are now those of the claim {name}.", name=chosen.id)
+                tr("The values are now those of claim {number}.", number=self.table.currentIndex().row() + 1)
             )

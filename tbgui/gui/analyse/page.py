@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from tbgui.analysis.choices import Choices
 from tbgui.analysis.field import Field
 from tbgui.analysis.reproduction import Reproduction, reproduction
-from tbgui.exhibits.caveats import page_caveats
+from tbgui.exhibits.caveats import page_caveats, with_basis
 from tbgui.exhibits.document import Paper, Report
 from tbgui.exhibits.reproduction import r0_headline
 from tbgui.exhibits.table import Table
@@ -83,7 +83,7 @@ class AnalysePage(Page):
         self.choose(replace(self.choices, time=time))
 
     def _show_r0(self, found: Reproduction) -> None:
-        headline = r0_headline(found)
+        headline = with_basis(r0_headline(found), self.project.model)
         if found.r0 is None:
             self.r0.setText(tr("R₀ cannot be given"))
         else:

@@ -19,7 +19,7 @@ from tbgui.gui.editor.preview import Preview
 from tbgui.gui.editor.table_pane import TablePane
 from tbgui.gui.editor.text_pane import TextPane
 from tbgui.gui.page import Page
-from tbgui.gui.widgets.flow import FlowLayout
+from tbgui.gui.widgets.flow import flowing
 from tbgui.gui.widgets.text import button, column, label, literal, panel, row, set_look
 from tbgui.i18n import tr
 from tbgui.model.definition import Model
@@ -80,7 +80,7 @@ class ModelPage(Page):
         splitter.addWidget(panel(editor))
         splitter.addWidget(self.preview)
         splitter.setSizes([5800, 4200])
-        layout = column(panel(FlowLayout(*buttons)), splitter, spacing=6)
+        layout = column(flowing(*buttons), splitter, spacing=6)
         layout.setStretchFactor(splitter, 1)
         return panel(layout)
 

@@ -21,7 +21,8 @@ from tbgui.numerals import format_time
 from tbgui.problems import Notice, Problem, shorten
 from tbgui.simulation.run import Run, simulate
 
-_MOST_SHRUNK = 9  # boxes
+_MOST_SHRUNK = 6  # boxes
+_MOST_LABELLED = 24  # arrows
 _MOST_IN_A_THREAD = 60  # compartments; more would starve the window, and could not be stopped
 
 
@@ -30,11 +31,13 @@ def is_large(model: Model) -> bool:
 
 
 def small_diagram(model: Model) -> Diagram:
-    """With no room for both, an arrow bears its rate and not its words, which its tool tip still has."""
+    """With little room, an arrow bears only its rate, or among many nothing. Its tool tip has the rest."""
     diagram = flow_diagram(model)
-    return replace(
-        diagram, links=tuple(replace(link, label="") if link.rate else link for link in diagram.links)
-    )
+    if len(diagram.links) > _MOST_LABELLED:
+        links = tuple(replace(link, label="", rate="") for link in diagram.links)
+    else:
+        links = tuple(replace(link, label="") if link.rate else link for link in diagram.links)
+    return replace(diagram, links=links, caption="")
 
 
 def fit_diagram(view: QWidget, diagram: Diagram) -> None:

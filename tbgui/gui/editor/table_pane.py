@@ -117,6 +117,7 @@ class TablePane(QWidget):
         view.setEditTriggers(view.editTriggers() | QTableView.EditTrigger.SelectedClicked)
         view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("0" * 9))
         header.setVisible(self.table != "details")
         for position, name in enumerate(self.grid.columns):
             size = _WIDTHS.get("target" if (self.table, name) == ("flows", "source") else name)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from tbgui.gui.document import Document
 from tbgui.gui.widgets.owner import shell_of
 from tbgui.gui.widgets.text import button, column, label, row, wrapping_list
-from tbgui.i18n import model_text, tr
+from tbgui.i18n import model_text, tr, with_semicolons
 from tbgui.model.renaming import free_title
 from tbgui.numerals import format_number
 from tbgui.problems import shorten
@@ -27,7 +27,7 @@ def pin_label(project: Project) -> str:
     parts += [f"{model.symbol(name)} = {format_number(edit.number)}" for name, edit in project.values.items()]
     changed = dict.fromkeys(model.symbol(change.parameter) for change in project.changes)
     parts += [tr("{name} changes", name=symbol) for symbol in changed]
-    return shorten("; ".join(parts) or model.title, 40)
+    return shorten(with_semicolons(parts) or model.title, 40)
 
 
 def pin_present_run(shell: "Window") -> None:

@@ -15,6 +15,7 @@ from tbgui.gui.plan.editing import edit_plan
 from tbgui.gui.plan.parts import PercentField
 from tbgui.gui.plan.tabs import Tab, budget_field
 from tbgui.gui.widgets.fields import Choice, NumberField, whole_number
+from tbgui.gui.widgets.flow import flowing
 from tbgui.gui.widgets.text import button, clear, column, label, labelled, panel, row
 from tbgui.i18n import tr
 from tbgui.planning.goals import seek
@@ -55,7 +56,7 @@ class _SearchTab(Tab):
             tr("Limits on coverage"), lambda: limits.setVisible(self.show_limits.isChecked())
         )
         self.show_limits.setCheckable(True)
-        return [row(self.start, self.keep, 1, self.show_limits), limits, self.view]
+        return [flowing(self.start, self.keep, self.show_limits), limits, self.view]
 
     def refresh(self, project: Project) -> None:
         model, plan = project.model, project.plan
@@ -144,8 +145,8 @@ class GoalTab(_SearchTab):
         for choice in (self.indicator, self.intervention, self.alongside):
             choice.chosen.connect(self._altered)
         self._dated: object = None
-        what = row(*map(labelled, (self.indicator, self.reduction, self.year)), 1, spacing=18)
-        how = row(labelled(self.intervention), labelled(self.alongside), 1, spacing=18)
+        what = flowing(*map(labelled, (self.indicator, self.reduction, self.year)))
+        how = flowing(labelled(self.intervention), labelled(self.alongside))
         return [what, how, *self.search_controls(tr("Find the least coverage"))]
 
     def _altered(self, value: Any) -> None:
@@ -184,7 +185,7 @@ class BudgetTab(_SearchTab):
         self.budget, self.health = budget_field(self), Choice(tr("Aim for the most"))
         self._currency = label(role="small", wrap=False)
         self.health.chosen.connect(lambda health: self.forget())
-        settings = row(labelled(self.budget), self._currency, 1, labelled(self.health))
+        settings = flowing(row(labelled(self.budget), self._currency), labelled(self.health))
         return [settings, *self.search_controls(tr("Find the best mix"))]
 
     def refresh(self, project: Project) -> None:

@@ -17,6 +17,7 @@ from tbgui.gui.plan.editing import TextField, edit_plan, edit_within
 from tbgui.gui.plan.parts import PercentField
 from tbgui.gui.widgets.exhibit_view import BlocksView
 from tbgui.gui.widgets.fields import Choice, NumberField, whole_number
+from tbgui.gui.widgets.flow import flowing
 from tbgui.gui.widgets.text import button, clear, column, label, labelled, panel, row
 from tbgui.i18n import tr
 from tbgui.model.definition import describe_source
@@ -61,7 +62,7 @@ class SummaryTab(Tab):
             partial(edit_within, self.document, tr("Change the brief"), "brief", "featured")
         )
         save = button(tr("Save the brief…"), self.page.shell.exports.pdf, primary=True)
-        return [row(labelled(self.featured), 1, save), self.view]
+        return [flowing(labelled(self.featured), save), self.view]
 
     def refresh(self, project: Project) -> None:
         names = [scenario.name for scenario in project.plan.scenarios]
@@ -82,7 +83,7 @@ class ImpactTab(Tab):
             NumberField(name, partial(self._set, field), characters=7)
             for field, name in (("draws", tr("Most draws")), ("seed", tr("Seed of the effects")))
         )
-        return [self.view, row(labelled(self.draws), labelled(self.seed), 1, spacing=18)]
+        return [self.view, flowing(labelled(self.draws), labelled(self.seed))]
 
     def _set(self, field: str, value: float) -> bool:
         return edit_plan(self.document, tr("Change the draws"), **{field: whole_number(value)})
@@ -106,7 +107,7 @@ class MilestonesTab(Tab):
         self.year = NumberField(tr("Baseline year"), self._set, time=True, optional=True, characters=6)
         self.year.setPlaceholderText(str(END_TB_YEAR))
         self.use_first = button(tr("Use the run's first year"), self._use_first, primary=True)
-        return [row(labelled(self.year), self.use_first, 1), self.view]
+        return [flowing(labelled(self.year), self.use_first), self.view]
 
     def _set(self, year: float | None) -> bool:
         whole = None if year is None else whole_number(year)
@@ -147,7 +148,7 @@ class CostsTab(Tab):
         self.show_prices = button(tr("Edit the unit costs"), self._toggle)
         self.show_prices.setCheckable(True)
         self._prices.hide()
-        settings = row(labelled(self.currency), labelled(self.budget), 1, self.show_prices, spacing=18)
+        settings = flowing(labelled(self.currency), labelled(self.budget), self.show_prices)
         return [settings, self._prices, self.view]
 
     def _toggle(self) -> None:
@@ -207,11 +208,7 @@ class ValueTab(Tab):
         )
         self.convention.chosen.connect(self.economics_edit("convention"))
         threshold, discount, years, weight = map(labelled, self.fields.values())
-        return [
-            row(threshold, self._unit, 1, discount, self.convention),
-            row(years, weight, 1, spacing=18),
-            self.view,
-        ]
+        return [flowing(row(threshold, self._unit), row(discount, self.convention), years, weight), self.view]
 
     def refresh(self, project: Project) -> None:
         economics = project.plan.economics

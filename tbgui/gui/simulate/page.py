@@ -72,7 +72,8 @@ class SimulatePage(Page):
         count, line = len(self._shown), self.fontMetrics().height()
         columns = min(3 if count > 4 else 2 if count > 2 else 1, max(self.width() // (15 * line), 1))
         rows = -(-count // columns) if self.controls.form == CHARTS else 1
-        self._views.setMinimumHeight(max(200, 10 * line * rows))
+        tall = 10 if self.width() > 17 * line * columns else 13  # a narrow chart's title and legend wrap
+        self._views.setMinimumHeight(max(200, tall * line * rows))
         self.charts.set_charts(self._shown, columns)
 
     def refresh(self, project: Project) -> None:

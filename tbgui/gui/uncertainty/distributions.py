@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QCheckBox, QTreeWidget, QTreeWidgetItem, QWidget
 
-from tbgui.exhibits.uncertainty.inputs import SHAPES, describe_input, preview
+from tbgui.exhibits.uncertainty.inputs import SHAPES, as_drawn, describe_input, preview
 from tbgui.exhibits.uncertainty.words import input_label
 from tbgui.gui.widgets.exhibit_view import ExhibitView
 from tbgui.gui.widgets.fields import Choice, NumberField
+from tbgui.gui.widgets.flow import flowing
 from tbgui.gui.widgets.text import button, column, label, panel, row, set_look, tooltip
 from tbgui.i18n import mark, tr
 from tbgui.model.distributions import ARGUMENTS, Distribution
@@ -42,9 +44,6 @@ class DistributionsTab(QWidget):
         self.list.setRootIsDecorated(False)
         self.list.setUniformRowHeights(True)
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.list.header().setStretchLastSection(False)
-        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.list.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.list.currentItemChanged.connect(self._show_chosen)
         spread = button(
             tr("Give ±20% to all"), self.spread, tip=tr("Zeros, dates and fitted values are left.")
@@ -53,7 +52,7 @@ class DistributionsTab(QWidget):
 
         self.shape = Choice(tr("Distribution"))
         self.shape.chosen.connect(self._reshape)
-        self.fields = [NumberField("", lambda _: self._edit(), characters=12) for _ in range(3)]
+        self.fields = [NumberField("", lambda _: self._edit(), characters=9) for _ in range(3)]
         self._labels = [label(buddy=field) for field in self.fields]
         self.follows = QCheckBox(tr("Follows the slider"))
         self.follows.setToolTip(
@@ -63,22 +62,31 @@ class DistributionsTab(QWidget):
         self.fault = label()
         set_look(self.fault, "status", "bad")
         self.preview = ExhibitView()
-        arguments = (
-            column(text, field, spacing=2) for text, field in zip(self._labels, self.fields, strict=True)
-        )
+        self._arguments = [
+            panel(column(*pair, spacing=2)) for pair in zip(self._labels, self.fields, strict=True)
+        ]
         editor = column(
-            row(label(tr("Distribution"), buddy=self.shape), self.shape, 1, self.follows),
-            row(*arguments, 1),
+            flowing(row(label(tr("Distribution"), buddy=self.shape), self.shape), self.follows),
+            flowing(*self._arguments),
             self.fault,
             self.preview,
         )
         editor.setStretchFactor(self.preview, 1)
-        layout = row(
-            panel(column(row(spread, self._clear, 1), self.list)), panel(editor), margin=6, spacing=12
-        )
-        for side in (0, 1):
-            layout.setStretch(side, 1)
+        listing = column(flowing(spread, self._clear), self.list)
+        listing.setStretchFactor(self.list, 1)
+        layout = row(panel(listing), panel(editor), margin=6, spacing=12)
+        layout.setStretch(0, 5)
+        layout.setStretch(1, 4)
         self.setLayout(layout)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """The names get what the distributions leave, and never less than half."""
+        width = self.list.width() - self.list.verticalScrollBar().sizeHint().width()
+        wanted = max(self.list.sizeHintForColumn(1), self.list.header().sectionSizeHint(1))
+        self.list.setColumnWidth(0, max(width - wanted - 8, width // 2))
 
     @property
     def chosen(self) -> str:
@@ -105,6 +113,7 @@ class DistributionsTab(QWidget):
                     if item.text(place) != text:
                         item.setText(place, text)
                         item.setToolTip(place, tooltip(text))
+        self._share_width()
         self._clear.setEnabled(bool(inputs.settings.varied))
         self._inputs = inputs
         self._show_chosen()
@@ -114,13 +123,13 @@ class DistributionsTab(QWidget):
             return
         model, name = inputs.model, self.chosen
         distribution = inputs.distributions.get(name)
+        distribution = distribution and as_drawn(model, name, distribution)
         plain = tr("From the fit") if name in self.page.project.posterior else tr("Fixed")
         self.shape.set_options([("", plain), *((kind, tr(text)) for kind, text in SHAPES.items())])
         self.shape.set_value(distribution.kind if distribution else "")
         for index, (text, field) in enumerate(zip(self._labels, self.fields, strict=True)):
             used = distribution is not None and index < len(distribution.arguments)
-            text.setVisible(used)
-            field.setVisible(used)
+            self._arguments[index].setVisible(used)
             if distribution and used:
                 text.setText(tr(_ARGUMENTS[ARGUMENTS[distribution.kind][index]]))
                 field.setAccessibleName(text.text())

@@ -71,10 +71,9 @@ class UncertaintyPage(Page):
         self._book.tabBar().setAccessibleName(tr("Parts of the study"))
         for title, tab in listed.values():
             self._book.addTab(tab, literal(title))
-        self._book.setCornerWidget(self._export_button)
         self._book.setCurrentIndex(int(is_uncertain(self.project)))
         self._book.currentChanged.connect(lambda: self.refresh(self.project))
-        layout = column(FlowLayout(*controls), self._book, spacing=6)
+        layout = column(FlowLayout(*controls, self._export_button), self._book, spacing=6)
         layout.setStretchFactor(self._book, 1)
         return panel(layout)
 

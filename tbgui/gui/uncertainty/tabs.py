@@ -5,14 +5,16 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QStackedWidget, QWidget
 
 from tbgui.analysis.choices import Choices
 from tbgui.exhibits.document import Headlines, Paragraph
 from tbgui.exhibits.uncertainty import report
 from tbgui.exhibits.uncertainty.words import chosen_quantity, input_label, tally_sentence
-from tbgui.gui.widgets.exhibit_view import ChartsView, ExhibitView
+from tbgui.gui.widgets.exhibit_view import ChartsView, ExhibitView, scrolled
 from tbgui.gui.widgets.fields import Choice, NumberField
+from tbgui.gui.widgets.flow import flowing
 from tbgui.gui.widgets.headlines import HeadlinesView
 from tbgui.gui.widgets.text import button, column, label, panel, row
 from tbgui.i18n import tr
@@ -44,11 +46,13 @@ class StudyTab(QWidget):
             tr("Nothing is uncertain yet. Give values their distributions, or begin with ±20% on all.")
         )
         start = button(tr("Give ±20% to all"), page.distributions.spread, primary=True)
-        advice.setWordWrap(False)
+        advice.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._views.addWidget(panel(results))
-        self._views.addWidget(panel(column(2, row(1, advice, 1), row(1, start, 1), 3, spacing=14)))
+        self._views.addWidget(panel(column(2, advice, row(1, start, 1), 3, spacing=14)))
         self._views.addWidget(QWidget())
-        self.setLayout(column(*self.controls(), self._views, margin=6, spacing=4))
+        layout = column(*self.controls(), self._views, margin=6, spacing=4)
+        layout.setStretchFactor(self._views, 1)
+        self.setLayout(layout)
 
     def controls(self) -> Sequence[QWidget]:
         return ()
@@ -131,6 +135,9 @@ class IndicesTab(StudyTab):
 
 
 class ScatterTab(StudyTab):
+    def body(self) -> QWidget:
+        return scrolled(super().body())
+
     def draw(self, findings: report.Findings) -> None:
         charts = findings.scatter[:6]
         self.charts.set_charts(charts, 3 if len(charts) > 4 else min(len(charts), 2))
@@ -157,10 +164,7 @@ class SweepTab(StudyTab):
         lines = [[label(each.accessibleName(), buddy=each) for each in own] for own in self._rows]
         for first, *_ in lines:
             first.setMinimumWidth(max(own[0].sizeHint().width() for own in lines))
-        return [
-            panel(row(*(widget for pair in zip(texts, own, strict=True) for widget in pair), 1))
-            for texts, own in zip(lines, self._rows, strict=True)
-        ]
+        return [flowing(*map(row, texts, own)) for texts, own in zip(lines, self._rows, strict=True)]
 
     def rests_on(self, project: Project) -> object:
         return project.uncertainty.output, self.ranges

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QMenu, QScrollArea, QWidget
 
 from tbgui.exhibits import document as blocks
@@ -18,6 +19,7 @@ from tbgui.gui.widgets.text import Role, column, discard, label, set_look
 from tbgui.i18n import tr
 
 Exhibit = Chart | Table | blocks.Diagram | blocks.Equations
+_NARROWEST = 220  # pixels that a chart needs, with its card and the gap to the next
 _ROLES: dict[str, Role] = {"body": "", "lead": "lead", "small": "small", "code": "code"}
 
 
@@ -117,19 +119,26 @@ class ChartsView(QWidget):
     def __init__(self, *, fill: bool = True) -> None:
         super().__init__()
         self.views: list[ExhibitView] = []
-        self._fill, self._shape = fill, (0, 0)
+        self._fill, self._shape, self._columns = fill, (0, 0), 1
+        self.setMinimumWidth(_NARROWEST)  # of one column, so that a grid gives way and not the window
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(8)
 
     def set_charts(self, charts: Iterable[Chart], columns: int = 2) -> None:
-        listed = list(charts)
-        if self._shape != (len(listed), columns):
-            self._arrange(len(listed), columns)
+        """In fewer `columns`, if there is no room for them all."""
+        listed, self._columns = list(charts), columns
+        self._arrange(len(listed))
         for view, chart in zip(self.views, listed, strict=True):
             view.set_exhibit(chart)
 
-    def _arrange(self, count: int, columns: int) -> None:
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange(len(self.views))
+
+    def _arrange(self, count: int) -> None:
+        columns = max(min(self._columns, self.width() // _NARROWEST), 1)
+        if self._shape == (count, columns):
+            return
         self._shape = (count, columns)
         for view in self.views:
             self._grid.removeWidget(view)

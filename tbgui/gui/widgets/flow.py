@@ -3,6 +3,8 @@
 from PySide6.QtCore import QRect, QSize
 from PySide6.QtWidgets import QLayout, QLayoutItem, QWidget
 
+from tbgui.gui.widgets.text import panel
+
 _ACROSS, _DOWN = 10, 4
 
 
@@ -56,3 +58,8 @@ class FlowLayout(QLayout):
             places.append((item, QRect(x, y, min(size.width(), width), height)))
             x += size.width() + _ACROSS
         return places
+
+
+def flowing(*parts: QWidget | QLayout) -> QWidget:
+    """A wrapping row. A layout among its parts, such as a label with its field, stays in one piece."""
+    return panel(FlowLayout(*(panel(part) if isinstance(part, QLayout) else part for part in parts)))
