@@ -79,16 +79,16 @@ def _actions(count: int, seed: int) -> list[Row]:
     from tests.gui.leaks import census
     from tests.gui.monkey import Monkey, planned_project
 
-    counts = []
+    counts, faults = [], []
     with tempfile.TemporaryDirectory() as folder, _users() as open_user:
         monkey = Monkey(open_user, Path(folder), seed, starts=[None, planned_project()])
         for part in range(PARTS):
             if part:
                 monkey.open()
-            monkey.run(count // PARTS)
+            faults += (found := monkey.run(count // PARTS))
             monkey.leave()
             counts.append(census())
-            print(f"{monkey.counts['actions']:,} actions", file=sys.stderr)
+            print(*found, f"{monkey.counts['actions']:,} actions", sep="\n\n", file=sys.stderr)
     done, first, last = monkey.counts, counts[0], counts[-1]
     checks = ", ".join(f"{name} {number}" for name, number in sorted(monkey.checks.items()))
     beside = (
@@ -101,7 +101,13 @@ def _actions(count: int, seed: int) -> list[Row]:
     left |= {kind: last.kinds[kind] for kind in ("tbgui.gui.window.Window", "tbgui.gui.document.Document")}
     left = {name: number for name, number in left.items() if number > 0}
     return [
-        Row(f"{done['actions']:,} random actions", "no error, no stale result", beside, "none", True),
+        Row(
+            f"{done['actions']:,} random actions",
+            f"{len(faults)} errors or stale results",
+            beside,
+            "none",
+            not faults,
+        ),
         Row(
             "Qt objects, threads, processes, files and results left by closed windows",
             str(left or "none"),

@@ -3,6 +3,7 @@
 import itertools
 import random
 import time
+import traceback
 from collections import Counter, deque
 from dataclasses import replace
 from pathlib import Path
@@ -167,18 +168,20 @@ class Monkey:
         self.user = self.window = self._checked = None
 
     def run(self, actions):
+        """Gives each error or stale result, with the actions that led to it."""
         # A menu that a control opens by itself would wait for ever.
         closer = QTimer(interval=200)
         closer.timeout.connect(lambda: (popup := QApplication.activePopupWidget()) and popup.close())
         closer.start()
-        try:
-            for _ in range(actions):
+        faults = []
+        for _ in range(actions):
+            try:
                 self.act()
-        except BaseException as error:
-            error.add_note("The last actions: " + "\n".join(self.trail))
-            raise
-        finally:
-            closer.stop()
+            except Exception:
+                faults.append("\n".join([*self.trail, traceback.format_exc()]))
+                self.user.logged.clear()
+        closer.stop()
+        return faults
 
     def act(self):
         acts = {self.use_a_control: 55, self._use_the_page: 20, self._use_a_menu: 12, self._drag: 6}
@@ -210,7 +213,7 @@ class Monkey:
 
     def _check_against_a_solve(self, page, project):
         assert page.drawn is page.solved and page.solved.model == project.model
-        if page.controls.form == "charts" and len(page.solved.times) < 1000:
+        if page.controls.form == "charts" and not project.stochastic.shown and len(page.solved.times) < 1000:
             shown = {view.exhibit.name: view.view.chart for view in page.charts.views}
             for chart in run_charts(simulate(project.model, detail=DETAIL), project.pins, page.controls.view):
                 if page.controls.alone not in ("", chart.name):

@@ -198,5 +198,5 @@ def test_closing_during_a_job_stops_it(user):
 @pytest.mark.slow
 def test_random_actions_leave_no_error_stale_plot_or_leak(open_user, tmp_path):
     monkey = Monkey(open_user, tmp_path, seed=7, patience=0.1)
-    monkey.run(60)
+    assert not (faults := monkey.run(60)), faults[0]
     assert monkey.checks["simulate"] > 0
