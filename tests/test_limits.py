@@ -1,8 +1,10 @@
 """Input past a limit is refused before the slow work begins, and input just within it is not."""
 
 import re
+import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tbgui import api
@@ -133,3 +135,23 @@ def test_a_sum_of_more_terms_than_sbml_may_have_is_written_in_parts(make_model):
     model = make_model({"X": "0"}, [("", "X", "+".join(["k"] * 4500))], {"k": "2"})
     bare = re.sub("(?s)<annotation>.*</annotation>", "", sbml_text(model))
     assert api.simulate(model_from_sbml(bare), end=1)["X"][-1] == pytest.approx(9000)
+
+
+def test_a_run_of_many_times_is_held_only_once(make_model, monkeypatch):
+    monkeypatch.setattr("tbgui.simulation.stepping.MOST_COPIED", 1000)
+    names = [f"X{index}" for index in range(20)]
+    model = make_model(dict.fromkeys(names, 1), [(name, "", name) for name in names])
+    api.simulate(model)  # so that imports are not counted
+    tracemalloc.start()
+    run = api.simulate(model, end=5, step=7e-5)  # the years' ends fall between these times
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.7 * run.states.nbytes
+    assert np.allclose(run["X19"], np.exp(-run.times), rtol=1e-7, atol=0)
+
+
+def test_a_csv_file_too_large_to_hold_is_refused_before_the_run(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("tbgui.cli.run.simulate", lambda *_, **__: pytest.fail("it ran"))
+    source = written(tmp_path, ".toml", made.towns(100))
+    refused = cli("run", source, "--end", 99, "--step", 1e-4, "--csv", "-")
+    assert refused.status == 2 and "2 GB" in refused.err

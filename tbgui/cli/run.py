@@ -6,7 +6,7 @@ from tbgui.analysis.reproduction import reproduction
 from tbgui.cli.output import add_pdf, deliver, paper, pdf_of, progress_line, warn_all, warn_caveats, xlsx_of
 from tbgui.cli.source import add_source, open_project
 from tbgui.exhibits.caveats import FOR_READERS, project_caveats
-from tbgui.exhibits.csv_file import csv_bytes
+from tbgui.exhibits.csv_file import check_csv_size, csv_bytes
 from tbgui.exhibits.fit_tables import assumption_sentences
 from tbgui.exhibits.reproduction import RunNumbers, r0_sentences
 from tbgui.exhibits.run_charts import DETAIL, has_years, run_charts
@@ -16,6 +16,7 @@ from tbgui.exhibits.run_tables import time_course_table, yearly_table
 from tbgui.i18n import tr
 from tbgui.problems import Notice
 from tbgui.simulation.run import simulate
+from tbgui.simulation.times import output_times
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     project = open_project(arguments)
+    if arguments.csv or arguments.xlsx:  # now, and not after a long run
+        check_csv_size(len(output_times(project.model.span)) * (1 + len(project.model.compartments)))
     with progress_line() as progress:
         solved = simulate(
             project.model, detail=DETAIL if arguments.pdf or arguments.xlsx else 0, progress=progress

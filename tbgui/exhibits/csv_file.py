@@ -8,6 +8,12 @@ import numpy as np
 
 from tbgui.exhibits.table import Cell, Table
 from tbgui.numerals import local_style
+from tbgui.simulation.times import check_memory
+
+
+def check_csv_size(values: int) -> None:
+    """A number's text takes up to three times its room, and is held beside the run and its table."""
+    check_memory(5 * values)
 
 
 def csv_bytes(table: Table, excel: bool = False) -> bytes:
@@ -17,7 +23,9 @@ def csv_bytes(table: Table, excel: bool = False) -> bytes:
     locale has a decimal comma, that and semicolons.
     """
     decimal = "," if excel and local_style().decimal == "," else "."
-    text = io.StringIO()
+    check_csv_size(len(table.rows) * len(table.columns))
+    content = io.BytesIO()
+    text = io.TextIOWrapper(content, "utf-8-sig" if excel else "utf-8", "replace", newline="")
     writer = csv.writer(
         text, delimiter=";" if decimal == "," else ",", lineterminator="\r\n" if excel else "\n"
     )
@@ -44,4 +52,5 @@ def csv_bytes(table: Table, excel: bool = False) -> bytes:
             (cell.value, cell.low, cell.high)[: len(own)] for cell, own in zip(cells, ends, strict=True)
         )
         writer.writerow(field(v.item() if isinstance(v, np.generic) else v) for own in values for v in own)
-    return text.getvalue().encode("utf-8-sig" if excel else "utf-8", "replace")
+    text.flush()
+    return content.getvalue()

@@ -78,14 +78,23 @@ def simulate(
     solver = Solver(model, rtol, progress)
     rows = solver.solve(wanted, restarts)
 
-    def at(chosen: np.ndarray) -> np.ndarray:
-        return rows if len(chosen) == len(wanted) else rows[np.searchsorted(wanted, chosen)]
-
-    totals = np.diff(at(edges)[:, count:], axis=0).T
+    totals = np.diff(rows[np.searchsorted(wanted, edges), count:], axis=0).T
     yearly = {"year": years[:-1].astype(int)} | yearly_columns(model, totals[0], list(totals[1:]))
     warnings = (*solver.warnings, *idle_edits(model))
-    closer = Run(model, close, at(close)[:, :count], yearly, warnings) if detail else None
-    return Run(model, times, at(times)[:, :count], yearly, warnings, closer)
+    closer = (
+        Run(model, close, rows[np.searchsorted(wanted, close), :count], yearly, warnings) if detail else None
+    )
+    return Run(model, times, _kept(rows, np.searchsorted(wanted, times))[:, :count], yearly, warnings, closer)
+
+
+def _kept(rows: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """The `chosen` rows, which ascend. Most of a large array is moved up in place, to spare a copy."""
+    if 2 * len(chosen) <= len(rows):
+        return rows[chosen]
+    for first in range(0, len(chosen) if len(chosen) < len(rows) else 0, 10_000):
+        part = chosen[first : first + 10_000]
+        rows[first : first + len(part)] = rows[part]
+    return rows[: len(chosen)]
 
 
 def yearly_columns(

@@ -17,6 +17,7 @@ from tbgui.progress import Progress
 from tbgui.simulation.equations import Equations, Undefined
 
 QUICK_CALLS = 12_000
+MOST_COPIED = 20_000_000  # values; `odeint` makes its own array of the results, which doubles the memory
 STEPS_BETWEEN_REVIEWS = 5_000
 RADAU_STEPS = 1_000
 # Above this many compartments, a Jacobian of our own beats the solver's.
@@ -59,7 +60,7 @@ class Stepper:
                 raise Breakdown(start, state)
             if _too_close(start, end):
                 rows[:] = self._state = state + (end - start) * slopes
-            elif not self._in_one_call(end, times, rows, slopes):
+            elif rows.size > MOST_COPIED or not self._in_one_call(end, times, rows, slopes):
                 self._with_care(end, times.tolist(), rows)
         return self._state.copy()
 
