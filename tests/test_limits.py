@@ -16,6 +16,7 @@ from tbgui.formats.equations.statements import read_script
 from tbgui.formats.sbml import document
 from tbgui.formats.sbml.reader import model_from_sbml
 from tbgui.formats.sbml.writer import sbml_text
+from tbgui.formats.sheets import sheet_from_text
 from tbgui.model import toml_text
 from tbgui.model.validation import LIMITS
 from tests import limit_files as made
@@ -155,3 +156,11 @@ def test_a_csv_file_too_large_to_hold_is_refused_before_the_run(cli, tmp_path, m
     source = written(tmp_path, ".toml", made.towns(100))
     refused = cli("run", source, "--end", 99, "--step", 1e-4, "--csv", "-")
     assert refused.status == 2 and "2 GB" in refused.err
+
+
+def test_a_large_table_keeps_one_copy_of_a_repeated_cell(monkeypatch):
+    text = 'a,b\n10.5,"two\nlines"\n10.5,end'
+    plain = sheet_from_text(text, "").rows
+    monkeypatch.setattr("tbgui.formats.sheets._LARGE_TEXT", 0)
+    rows = sheet_from_text(text, "").rows
+    assert rows == plain == [["a", "b"], ["10.5", "two\nlines"], ["10.5", "end"]] and rows[1][0] is rows[2][0]

@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
@@ -20,6 +21,7 @@ MAX_CELLS = 40_000_000
 MAX_ROWS = 2_000_000
 POINT, COMMA = NumberStyle(".", ","), NumberStyle(",", ".")
 
+_LARGE_TEXT = 20_000_000  # characters
 _SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", _SPACES)  # in order of preference, when they do equally well
 _NUMERIC = re.compile(r"[-+<]?(\d{1,3}(?:\s\d{3})+|\d)[^\s;|]*(\s*[\[(][^;|\t]*[\])])?")
@@ -103,7 +105,12 @@ def _split(text: str, separator: str) -> list[list[Cell]]:
         aligned = len(re.findall(r"(?m)^.*\S {2,}\S", text[:20_000])) > text[:20_000].count("\n") / 2
         text = re.sub(" {2,}" if aligned else " +", "\t", re.sub(r"(?m)^ +", "", text))
         separator = "\t"
-    return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))  # type: ignore[arg-type]
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))  # a `StringIO` takes four bytes a character
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    if len(text) < _LARGE_TEXT:
+        return list(rows)  # type: ignore[arg-type]
+    shared = lru_cache(100_000)(str)  # a short cell takes ten times its length, and most are repeated
+    return [list(map(shared, row)) for row in rows]
 
 
 def _merit(sample: str, separator: str) -> tuple[float, int]:
