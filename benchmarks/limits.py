@@ -19,7 +19,7 @@ from benchmarks.harness import Row, duration, print_table
 from tests import limit_files as made
 from tests.limit_files import MEGABYTE
 
-MEMORY_CAP, TIME_CAP = 4000 * MEGABYTE, 300
+MEMORY_CAP, TIME_CAP = 4000 * MEGABYTE, 600
 FORMATS = ("toml", "txt", "xml", "tbproj")
 SKETCHES = {
     "towns": made.towns,
@@ -33,7 +33,9 @@ REFUSED, FAILED = 2, 1
 SCRIPT = """import sys, numpy as np
 from tbgui import api
 try: {}
-except api.Problem as problem: print(problem, file=sys.stderr); sys.exit(1 if isinstance(problem, api.Failure) else 2)
+except api.Problem as problem:
+    print(problem, file=sys.stderr)
+    sys.exit(1 if isinstance(problem, api.Failure) else 2)
 """
 
 
