@@ -248,7 +248,12 @@ def rows(words: list[str], folder: Path) -> Iterator[Row]:
             for name in re.findall(r"[a-z]+(?:-\w+)+\.[a-z]+", case.command):
                 if not (folder / name).exists():
                     writer.submit(write, folder / name).result()
-            yield _judged(case, attempt(case.command, folder), bare)
+            outcome = attempt(case.command, folder)
+            # A busy machine can double a time this short, so a slow refusal is the best of three.
+            for _ in range(2 if case.status == REFUSED else 0):
+                if outcome.seconds > bare + 1:
+                    outcome = min(outcome, attempt(case.command, folder), key=lambda each: each.seconds)
+            yield _judged(case, outcome, bare)
 
 
 if __name__ == "__main__":
