@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbgui.i18n import tr
+from tbgui.i18n import mark, tr
 from tbgui.model.definition import Model
 from tbgui.model.parts import ILLUSTRATIVE, USER
 from tbgui.planning.outcomes import Outcomes
@@ -22,6 +22,7 @@ _TREATMENT_COST = 500.0  # illustrative, in the shipped currency
 @dataclass(frozen=True)
 class UnitCost:
     label: str
+    english: str  # its name in CSV
     value: float
     source: str
     intervention: str = ""
@@ -29,20 +30,25 @@ class UnitCost:
 
 def unit_costs(model: Model, economics: Economics) -> dict[str, UnitCost]:
     """By the name of the total that each one prices."""
-    shipped = [(TREATMENT, tr("Treating a notified case"), _TREATMENT_COST, ILLUSTRATIVE, "")]
+    shipped = [(TREATMENT, mark("Treating a notified case"), _TREATMENT_COST, ILLUSTRATIVE, "")]
     shipped = shipped if TREATMENT in model.outputs else []
     for name, lever in model.interventions.items():
-        label = intervention_label(model, name)
         if lever.reached is not None:
-            text = tr("{intervention}, for each person reached", intervention=label)
+            text = mark("{intervention}, for each person reached")
             shipped.append((counter(name, "reached"), text, lever.cost_reached, lever.cost_source, name))
         if lever.treated is not None:
-            text = tr("{intervention}, for each person treated", intervention=label)
+            text = mark("{intervention}, for each person treated")
             shipped.append((counter(name, "treated"), text, lever.cost_treated, lever.cost_source, name))
     own = economics.unit_costs
     return {
-        key: UnitCost(label, own.get(key, value), USER if key in own else source, name)
-        for key, label, value, source, name in shipped
+        key: UnitCost(
+            tr(text, intervention=intervention_label(model, name)),
+            text.format(intervention=name and (model.interventions[name].label or name)),
+            own.get(key, value),
+            USER if key in own else source,
+            name,
+        )
+        for key, text, value, source, name in shipped
     }
 
 

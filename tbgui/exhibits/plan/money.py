@@ -16,7 +16,7 @@ from tbgui.exhibits.plan.words import (
 )
 from tbgui.exhibits.run_charts import year_axis
 from tbgui.exhibits.table import NUMBER, PRECISE, TIME, Cell, Column, Entry, Format, Table
-from tbgui.i18n import tr
+from tbgui.i18n import mark, tr
 from tbgui.model.definition import describe_source
 from tbgui.numerals import format_percent
 from tbgui.planning.comparison import Arm, Comparison, summarise
@@ -37,9 +37,14 @@ def _note(comparison: Comparison) -> str:
 
 def unit_cost_table(comparison: Comparison) -> Table:
     costs = costs_in_use(comparison.model, comparison.plan).values()
-    rows = [(cost.label, cost.value, describe_source(cost.source)) for cost in costs]
+    rows = [(Cell(cost.english, text=cost.label), cost.value, describe_source(cost.source)) for cost in costs]
+    other = mark("{name}, other cost a year")
     rows += [
-        (tr("{name}, other cost a year", name=arm.name), arm.scenario.cost, describe_source("user"))
+        (
+            Cell(other.format(name=arm.scenario.key), text=tr(other, name=arm.name)),
+            arm.scenario.cost,
+            describe_source("user"),
+        )
         for arm in comparison.arms
         if arm.scenario.cost
     ]
