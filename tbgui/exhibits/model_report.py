@@ -14,9 +14,9 @@ def model_report(project: Project, found: Reproduction | None, paper: Paper = "A
     model = project.model
     r0 = [Paragraph(" ".join(r0_sentences(model, found)))] if found else []
     care = (*(found.warnings if found else ()), *project_caveats(project))
+    warnings = Callout.of(care, tr("Read these results with care"))
     blocks: tuple[Block, ...] = (
-        model_section(model, *r0, flow_diagram(model), model_equations(model)),
-        Callout.of(care, tr("Read these results with care")),
+        model_section(model, *r0, warnings, model_equations(model), flow_diagram(model)),
         values_section(model),
     )
     subtitle = tr("The model's flows, equations and values")

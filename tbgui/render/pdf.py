@@ -158,6 +158,8 @@ def _strips(block: Block, width: float, page: float, depth: int, scale: float = 
                 yield from _strips(inner, width, page, depth + bool(block.title), scale)
         case Paragraph():
             strips = text.paragraph(block, width)
+            if block.text.endswith(("?", ":")):  # a question stays with its answer
+                strips = [*strips[:-1], *kept(strips[-1:])]
         case Bullets():
             strips = text.bullets(block, width)
         case Callout():

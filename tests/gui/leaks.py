@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import psutil
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QPixmapCache
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QGesture
 
 import tbgui
 from tbgui.formats.data_file import example_data
@@ -87,7 +87,8 @@ def census():
 
 
 def _descendants(root):
-    return len(root.findChildren(QObject))
+    """Qt keeps a gesture for each scroll area that has gone, and frees them in its own time."""
+    return sum(not isinstance(each, QGesture) for each in root.findChildren(QObject))
 
 
 def small_project():

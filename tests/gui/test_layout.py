@@ -15,8 +15,10 @@ from PySide6.QtWidgets import (
 from tbgui import i18n
 from tbgui.exhibits.table import Column, Table
 from tbgui.gui import pages
+from tbgui.gui.editor.code import CodeBox
 from tbgui.gui.parameters.panel import CHANGES, NOTES, PINS, VALUES
 from tbgui.gui.teaching.panel import LessonPanel
+from tbgui.gui.widgets.fields import Choice
 from tbgui.gui.widgets.table_view import TableView
 from tbgui.gui.widgets.text import label
 from tbgui.model.library import builtin
@@ -113,3 +115,21 @@ def test_every_tab_of_every_page_fits_a_small_screen_beside_a_lesson(open_user, 
             size = [] if (window.width(), window.height()) == (1280, 650) else [window.size()]
             faults += [(entry.name, *titles, fault) for fault in (*size, *problems_in_view(window))]
     assert not faults
+
+
+def test_a_list_with_nothing_chosen_says_what_it_is_for(qtbot):
+    qtbot.addWidget(choice := Choice("Add", [(1, "One")], characters=12))
+    choice.setCurrentIndex(-1)
+    blank = choice.grab().toImage()
+    choice.setPlaceholderText("Choose…")
+    assert choice.grab().toImage() != blank
+
+
+def test_a_long_equation_wraps_clear_of_the_line_numbers(qtbot):
+    qtbot.addWidget(box := CodeBox("Equations", "equations"))
+    box.resize(400, 200)
+    box.show()
+    flush()
+    box.setPlainText("dS/dt = " + " - k S" * 60)
+    flush()
+    assert box.document().size().width() <= box.viewport().width()

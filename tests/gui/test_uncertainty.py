@@ -93,7 +93,7 @@ def test_the_page_gives_the_numbers_of_the_command(user, cli, tmp_path):
         tab = page.show_tab(name)
         user.wait()
         assert tab.findings.study.quantity.text == "I@20"
-    user.click("Export the draws…", tmp_path / "draws.csv")
+    user.menu("Export the draws…", tmp_path / "draws.csv")
     assert len((tmp_path / "draws.csv").read_text().splitlines()) == 129
     sections = [getattr(block, "name", "") for block in page.report("A4")().blocks]
     assert {"bands", "prcc", "sobol", "distributions"} <= set(sections)

@@ -153,9 +153,9 @@ class CodeBox(QPlainTextEdit):
         super().paintEvent(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
         width, inner = self.fontMetrics().horizontalAdvance("!0000") + 6, self.contentsRect()
-        self.setViewportMargins(width, 0, 0, 0)
+        self.setViewportMargins(width, 0, 0, 0)  # first, since lines wrap at the width that is left
+        super().resizeEvent(event)
         self._gutter.setFont(self.font())
         self._gutter.setGeometry(inner.left(), inner.top(), width, inner.height())
 

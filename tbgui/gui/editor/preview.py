@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from tbgui.analysis.reasons import no_infected
 from tbgui.analysis.reproduction import Reproduction, reproduction
+from tbgui.exhibits.caveats import run_basis
 from tbgui.exhibits.document import Diagram
 from tbgui.exhibits.reproduction import r0_headline
 from tbgui.exhibits.run_charts import DETAIL, run_charts
@@ -74,7 +75,7 @@ class Preview(QWidget):
         self.found: Reproduction | None = None
         self.run: Run | None = None
         self._said: dict[str, tuple[Notice, ...]] = {}
-        self.r0, self.remarks = label(role="title", wrap=False), label(role="warning")
+        self.r0, self.remarks = label(role="title"), label(role="warning")
         self.diagram, self.equations, self.chart = ExhibitView(), ExhibitView(fill=False), ExhibitView()
         self.views = QTabWidget()
         self.views.setDocumentMode(True)
@@ -125,7 +126,8 @@ class Preview(QWidget):
 
     def _show_r0(self, found: Reproduction) -> None:
         self.found = found
-        self.r0.setText(r0_text(found))
+        basis = run_basis(self.model) if self.model else ""
+        self.r0.setText(" · ".join(filter(None, (r0_text(found), basis))))
         set_look(self.r0, "status", "")
         self._say("r0", r0_notices(found))
 

@@ -33,7 +33,7 @@ _ARGUMENTS = {
 
 
 class DistributionsTab(QWidget):
-    def __init__(self, page: "UncertaintyPage") -> None:
+    def __init__(self, page: "UncertaintyPage", export: QWidget) -> None:
         super().__init__()
         self.page = page
         self._names: list[str] = []
@@ -72,7 +72,7 @@ class DistributionsTab(QWidget):
             self.preview,
         )
         editor.setStretchFactor(self.preview, 1)
-        listing = column(flowing(spread, self._clear), self.list)
+        listing = column(flowing(spread, self._clear, export), self.list)
         listing.setStretchFactor(self.list, 1)
         layout = row(panel(listing), panel(editor), margin=6, spacing=12)
         layout.setStretch(0, 5)

@@ -54,7 +54,7 @@ class UncertaintyPage(Page):
         self._export.triggered.connect(self.export_draws)
         self._export_button = button(tr("Export the draws…"), self.export_draws)
 
-        self.distributions = DistributionsTab(self)
+        self.distributions = DistributionsTab(self, self._export_button)
         self._sobol, self._sweep = IndicesTab(self, report.sobol_part), SweepTab(self)
         listed = {
             "distributions": (tr("Distributions"), self.distributions),
@@ -73,7 +73,7 @@ class UncertaintyPage(Page):
             self._book.addTab(tab, literal(title))
         self._book.setCurrentIndex(int(is_uncertain(self.project)))
         self._book.currentChanged.connect(lambda: self.refresh(self.project))
-        layout = column(FlowLayout(*controls, self._export_button), self._book, spacing=6)
+        layout = column(FlowLayout(*controls), self._book, spacing=6)
         layout.setStretchFactor(self._book, 1)
         return panel(layout)
 

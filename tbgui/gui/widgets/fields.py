@@ -159,7 +159,9 @@ class Choice(QComboBox):
         box = QStyle.ComplexControl.CC_ComboBox
         room = self.style().subControlRect(box, option, QStyle.SubControl.SC_ComboBoxEditField, self).width()
         option.currentText = self.fontMetrics().elidedText(
-            option.currentText, Qt.TextElideMode.ElideMiddle, room
+            option.currentText if self.currentIndex() >= 0 else self.placeholderText(),
+            Qt.TextElideMode.ElideMiddle,
+            room,
         )
         painter = QStylePainter(self)
         with painter:
