@@ -36,7 +36,9 @@ def test_the_analysis_is_taken_at_a_year_that_can_be_changed(open_user):
     assert (page.failure.code, page.tab.blocks) == ("drained-while-empty", ())
     user.window.document.undo()
     user.wait()
-    assert (page.failure, shown_r0(page)) == (None, "2.21")
+    assert (page.failure, shown_r0(page)) == (None, "1.1")  # a model comes back with its own time
+    user.menu("Undo")
+    assert shown_r0(page) == "2.21"
 
 
 @pytest.mark.slow
