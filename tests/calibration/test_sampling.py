@@ -4,49 +4,60 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
+from tbgui.calibration import sampler
 from tbgui.calibration.convergence import diagnose
 from tbgui.calibration.emulator import Emulator
 from tbgui.calibration.objective import cost
 from tbgui.calibration.priors import Prior, within_factor
 from tbgui.calibration.result import Target
-from tbgui.calibration.sampler import sample
 from tbgui.calibration.search import minimise
 from tbgui.calibration.targets import Misfit
 from tbgui.model.distributions import Distribution
 from tbgui.progress import SILENT
 
 
-def test_the_sampler_gives_a_curved_distribution_its_known_quantiles():
+@pytest.mark.parametrize("fresh_start", [False, True])
+def test_the_sampler_gives_a_curved_distribution_its_known_quantiles(monkeypatch, fresh_start):
     def outcomes(points):
-        """x is normal; y given x is normal about x²; z is the logarithm of a gamma(3), as no emulator is."""
+        """x is normal; y given x is normal about x²; z is the logarithm of a gamma(3)."""
         x, y, z = points.T
         return np.column_stack([x, (y - x**2) / 0.2, 3 * z - np.exp(np.minimum(z, 50))])
 
+    if fresh_start:  # after the first 120 steps, which are then thrown away
+        monkeypatch.setattr(sampler, "_FEWEST_JUDGED", 0)
+        monkeypatch.setattr(sampler, "_FRESH_START", 0)
+        monkeypatch.setattr(sampler, "_ROOM", 100)
     rng = np.random.default_rng(1)
     starts = rng.standard_normal((256, 3)) * [1.5, 0.5, 1]  # spread wider than the truth, as in a fit
     starts[:, 1] += starts[:, 0] ** 2
-    chains = sample(outcomes, starts, np.eye(3), rng, draws=8000, most_steps=300, progress=SILENT)
+    chains = sampler.sample(outcomes, starts, np.eye(3), rng, draws=8000, most_steps=300, progress=SILENT)
+    assert chains.steps == (180 if fresh_start else 300)
     x, y, z = chains.points.reshape(-1, 3).T
     shares = [0.025, 0.5, 0.975]
     for values, truth in ((x, stats.norm()), (y - x**2, stats.norm(0, 0.2)), (np.exp(z), stats.gamma(3))):
         assert truth.cdf(np.quantile(values, shares)) == pytest.approx(shares, abs=0.015)
 
 
-def test_the_emulator_has_the_exact_gradient_of_a_cubic():
+def test_the_emulator_learns_slopes_and_keeps_them_along_new_axes():
     def outcomes(points):
         x, y, z = points.T
-        return np.column_stack([x + y * z, x * x * y - z, 0.3 * x * y])
-
-    rng = np.random.default_rng(0)
-    points = rng.standard_normal((2000, 3))
-    found = Emulator(points, outcomes(points)).gradient(points[:5])
+        return np.column_stack([x + y * z, np.sin(x) - z, 0.3 * x * y])
 
     def density(point):
         return float((outcomes(point[None])[:, -1] - cost(outcomes(point[None])[:, :-1]))[0])
 
-    assert found == pytest.approx(
-        np.array([optimize.approx_fprime(p, density) for p in points[:5]]), abs=0.01
-    )
+    rng = np.random.default_rng(0)
+    points, tested = rng.standard_normal((2000, 3)), rng.uniform(-1, 1, (20, 3))
+    emulator = Emulator(3, len(points), rng)
+    emulator.learn(points, outcomes(points), 1000, SILENT)
+    found = emulator.gradient(tested)
+    assert found == pytest.approx(np.array([optimize.approx_fprime(p, density) for p in tested]), abs=0.1)
+
+    matrix, shift = np.array([[0, 2, 0], [1, 0, 0.5], [0, 0, -1]]), np.array([0.5, 0, -1])
+    emulator.change_axes(matrix, shift)
+    inverse = np.linalg.inv(matrix)
+    emulator.learn((points - shift) @ inverse, outcomes(points), 0, SILENT)
+    assert emulator.gradient((tested - shift) @ inverse) == pytest.approx(found @ matrix.T, abs=0.002)
 
 
 def test_the_effective_size_of_an_autoregression_is_the_textbooks():
