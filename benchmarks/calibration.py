@@ -25,6 +25,7 @@ from tbgui.calibration.settings import FitSettings
 from tbgui.formats.data_file import read_data_files
 from tbgui.model.library import builtin
 from tbgui.problems import Problem
+from tbgui.simulation.many import simulate_many
 from tbgui.simulation.run import simulate
 
 BURDEN = (
@@ -102,7 +103,11 @@ def best_fits() -> Iterator[Row]:
     yield Row("Change since 2015 within 10 points", f"{near} of {count}", beside, "or a warning", None)
     middle = statistics.median(seconds)
     yield Row(
-        "One best fit, median", duration(middle), f"slowest {duration(max(seconds))}", "2 s", middle <= 2
+        "One best fit, median",
+        duration(middle),
+        f"slowest {duration(max(seconds))}",
+        "2 s",
+        max(seconds) <= 2,
     )
 
 
@@ -134,21 +139,28 @@ def world() -> Iterator[Row]:
 
 
 def bands() -> Iterator[Row]:
-    ratios, seconds, converged = [], [], 0
+    ratios, gaps, seconds, converged, inside = [], [], [], 0, 0
     for place in OPTIONS.places:
         result, taken = _national(place, 1000)
         target = result.targets[0]
         last = result.curves[INCIDENCE].at(target.years[-1:])
         ratios.append(float((last.high - last.low)[0] / (target.high - target.low)[-1]))
+        yearly = simulate_many(result.model, result.draws, keep=()).yearly
+        median = float(np.nanmedian(yearly[INCIDENCE][:, yearly["year"] == target.years[-1]]))
+        gaps.append(median / target.values[-1] - 1)
+        inside += target.low[-1] <= median <= target.high[-1]
         seconds.append(taken)
         converged += result.converged
-        _note(place, f"{ratios[-1]:.2f}", last.low, last.best, last.high, duration(taken), result.sampling)
-    spread = f"median {statistics.median(ratios):.2f}"
+        _note(
+            place, f"{ratios[-1]:.2f} {gaps[-1]:+.0%}", last.low, last.high, duration(taken), result.sampling
+        )
+    count, spread = len(ratios), f"median {statistics.median(ratios):.2f}, widest {max(ratios):.2f}"
     yield Row("Narrowest band, over WHO's interval", f"{min(ratios):.2f}", spread, "0.5", min(ratios) >= 0.5)
-    beside = f"median {duration(statistics.median(seconds))}, slowest {duration(max(seconds))}"
-    yield Row(
-        "Posteriors that converge", f"{converged} of {len(ratios)}", beside, "all", converged == len(ratios)
-    )
+    beside = f"from {min(gaps):+.0%} to {max(gaps):+.0%}; {inside} of {count} inside WHO's interval"
+    yield Row("The draws' median against WHO's estimate", f"{statistics.median(gaps):+.0%}", beside, "", None)
+    yield Row("Posteriors that converge", f"{converged} of {count}", "", "all", converged == count)
+    beside = f"median {duration(statistics.median(seconds))}"
+    yield Row("Slowest posterior", duration(max(seconds)), beside, "30 s", max(seconds) <= 30)
 
 
 def forecasts(draws: int = 0) -> Iterator[Row]:

@@ -30,6 +30,11 @@ MAX_STEPS = 150_000
 MAX_OPERATIONS = 3e8
 
 
+def allowed_steps(operations: int) -> float:
+    """Fewer for a model whose slopes take many `operations`, so that giving up does not take hours."""
+    return min(MAX_STEPS, max(MAX_OPERATIONS / (3 * operations + 1), 4000))
+
+
 class Solver:
     """One integration. Its state is the compartments, then the running totals of population and outputs."""
 
@@ -42,7 +47,7 @@ class Solver:
         self.max_step, notices = longest_step(model, self.system)
         self.warnings = list(notices)
         forced = (model.span.end - model.span.first) / self.max_step
-        self.steps_left = 3 * forced + max(min(MAX_STEPS, MAX_OPERATIONS / (3 * self.program.size + 1)), 4000)
+        self.steps_left = 3 * forced + allowed_steps(self.program.size)
 
         start = starting_values(model)
         if not (np.isfinite(start) & (start >= 0)).all():

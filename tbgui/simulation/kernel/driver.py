@@ -17,7 +17,7 @@ from tbgui.simulation.batch import Batch, Setting
 from tbgui.simulation.kernel.elimination import TooDense
 from tbgui.simulation.kernel.library import LANES, TOO_STIFF, JobRecord, Kernel, ProgramRecord
 from tbgui.simulation.kernel.program import Program, Rules, compile_program
-from tbgui.simulation.solver import ATOL, MAX_STEPS
+from tbgui.simulation.solver import ATOL, allowed_steps
 
 # The kernel comes back to Python, to report and to learn of a cancel, after about this many multiplications.
 _WORK_PER_CALL = 10_000_000
@@ -128,7 +128,7 @@ def _solve(kernel: Kernel, batch: Batch, threads: int, progress: Progress, *, gi
         rtol=rtol,
         atol=max(rtol * 1e-9, ATOL),  # one person in a thousand million still counts in full
         max_step=setting.max_step,
-        max_steps=MAX_STEPS + 3 * (span.end - span.first) / setting.max_step,
+        max_steps=allowed_steps(program.operations) + 3 * (span.end - span.first) / setting.max_step,
     )
     if not (size := kernel.functions.tb_workspace_bytes(job)):
         raise ValueError("the kernel refused its bytecode")

@@ -55,6 +55,7 @@ class Program:
     totals: int
     constants: int
     follows_time: bool
+    operations: int  # in the model's rates
     step_cost: int  # of an explicit step, roughly in multiplications
     stiff_cost: float  # of a stiff step, in explicit steps; 0 without the stiff routines
     rough: bool  # whether a rate has a kink or a jump between restarts
@@ -73,6 +74,7 @@ def compile_program(system: System, rules: Rules, *, stiff: bool) -> Program:
     states, words = len(system.states), {name: len(words) for name, words in builder.code.items()}
     step_cost = 3 * words["slopes"] + 70 * states + 100
     stiff_work = (9 * (words["stiff_slopes"] + words["solve"]) + words["factor"]) / 2 + 150 * states + 100
+    needed = builder.tape.needed(builder.rates)
     return Program(
         code=code,
         numbers=array("d", builder.assembler.numbers),
@@ -81,7 +83,8 @@ def compile_program(system: System, rules: Rules, *, stiff: bool) -> Program:
         states=states,
         totals=1 + len(system.outputs),
         constants=len(system.constants),
-        follows_time=system.time in builder.tape.needed(builder.rates),
+        follows_time=system.time in needed,
+        operations=len(needed),
         step_cost=step_cost,
         stiff_cost=stiff_work / step_cost if stiff else 0,
         rough=not builder.changing.isdisjoint((*SWITCHES, "if", "min", "max", "abs", "and", "or", "not")),

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from tbgui import api
 from tbgui.model.library import builtin_ids
 from tbgui.model.tape import Stage, Tape
-from tbgui.simulation.kernel import driver, elimination
+from tbgui.simulation import solver
+from tbgui.simulation.kernel import elimination
 from tbgui.simulation.many import simulate_many
 
 RATES = (
@@ -122,7 +123,7 @@ def test_a_stiff_model_follows_time(make_model):
 
 
 def test_the_stiff_method_keeps_its_order_where_a_derivative_is_a_compartment(make_model, monkeypatch):
-    monkeypatch.setattr(driver, "MAX_STEPS", 400)
+    monkeypatch.setattr(solver, "MAX_STEPS", 400)
     flows = [("", "A", "1"), ("", "B", "A"), ("", "X", "A * B - k * X")]
     runs = simulate_many(
         make_model({"A": 1, "B": 0.5, "X": 5e-7}, flows, {"k": 1e6}).with_span(0, 5), {}, rtol=1e-8
@@ -152,7 +153,7 @@ def mixing(make_model, groups):
 
 def test_shared_sums_keep_a_large_stiff_model_sparse(make_model, error_against_scipy, monkeypatch):
     monkeypatch.setattr(elimination, "MAX_PRODUCTS", 1000)  # dense elimination would take 72,000
-    monkeypatch.setattr(driver, "MAX_STEPS", 400)  # a wrong Jacobian is still accurate, but takes thousands
+    monkeypatch.setattr(solver, "MAX_STEPS", 400)  # a wrong Jacobian is still accurate, but takes thousands
     assert error_against_scipy(mixing(make_model, 20)) < 3
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from tbgui import api
+from tbgui.simulation import solver
 from tbgui.simulation.batch import Fault
 from tbgui.simulation.kernel import driver, library
 from tbgui.simulation.kernel.bytecode import OPERATIONS
@@ -22,7 +23,7 @@ def solve_altered(make_model, monkeypatch):
     """Solves a small stiff model with what `alter` makes of its program."""
     flows = [("A", "B", "1e4 * k * A"), ("B", "A", "exp(-B) * k")]
     model = make_model({"A": 1, "B": 0}, flows, {"k": 1}).with_span(0, 3)
-    monkeypatch.setattr(driver, "MAX_STEPS", 100)
+    monkeypatch.setattr(solver, "MAX_STEPS", 100)
 
     def solve(alter):
         monkeypatch.setattr(

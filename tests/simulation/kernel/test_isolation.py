@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tbgui.progress import Cancelled, Progress
+from tbgui.simulation import solver
 from tbgui.simulation.batch import Fault
 from tbgui.simulation.kernel import driver
 from tbgui.simulation.many import simulate_many
@@ -132,8 +133,16 @@ def test_trouble_after_the_end_does_not_count(make_model, rate):
 
 
 def test_endless_switching_ends_with_a_reason(make_model, monkeypatch):
-    monkeypatch.setattr(driver, "MAX_STEPS", 3000)
+    monkeypatch.setattr(solver, "MAX_STEPS", 3000)
     model = make_model({"X": 20}, [("", "X", "1"), ("X", "", "if(X > 10, 5, 0)")])
+    assert simulate_many(model, {}).reasons == {"solver-gave-up": 1}
+
+
+def test_a_costly_model_is_allowed_fewer_steps_as_it_is_by_scipy(make_model, monkeypatch):
+    flows = [("", "X", "100 * (Y - 2)"), ("Y", "", "100 * (X - 2)")]  # 800 cycles
+    model = make_model({"X": 3, "Y": 2}, flows)
+    assert not simulate_many(model, {}).reasons
+    monkeypatch.setattr(solver, "MAX_OPERATIONS", 1)
     assert simulate_many(model, {}).reasons == {"solver-gave-up": 1}
 
 
