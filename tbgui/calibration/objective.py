@@ -11,9 +11,9 @@ from tbgui.problems import Notice
 from tbgui.progress import Progress
 from tbgui.simulation.many import simulate_many
 
-# The solver's error stays far below its tolerance and varies smoothly, so that slopes can be taken by
-# differences even at the rough one. A model with trends is costly, and is searched at that too.
-_FINE, _ROUGH = 1e-7, 1e-4
+# The search takes slopes by differences, which the solver's own error must not swamp. A model with trends is
+# costly, and gets no more accuracy than that needs. The sampler takes no differences.
+_SEARCH, _TREND_SEARCH, _SAMPLING = 1e-7, 1e-6, 1e-4
 
 
 class Objective:
@@ -26,7 +26,7 @@ class Objective:
         self._model = model.with_span(end=end, step=end - model.span.start)
         self._progress = Progress(is_cancelled=progress.is_cancelled)
         self.data_size = sum(len(target.years) for target in targets)
-        self._rtol = _ROUGH if unknowns.trends else _FINE
+        self._rtol = _TREND_SEARCH if unknowns.trends else _SEARCH
         self.is_fast = True
         self.failures: tuple[Notice, ...] = ()
 
@@ -53,7 +53,7 @@ class Objective:
         """For the sampler: the residuals, then the log Jacobian."""
         values, prior = self.unknowns.decode(points)
         return np.column_stack(
-            [self._residuals(values, prior, _ROUGH), self.unknowns.log_stretch(points, values)]
+            [self._residuals(values, prior, _SAMPLING), self.unknowns.log_stretch(points, values)]
         )
 
     def _residuals(self, values: Mapping[str, np.ndarray], prior: np.ndarray, rtol: float) -> np.ndarray:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tbgui.analysis.reproduction import reproduction
+from tbgui.calibration import objective
 from tbgui.calibration.data import Series
 from tbgui.calibration.fitting import fit
 from tbgui.calibration.priors import prior_of
@@ -50,6 +51,18 @@ def test_each_lever_lowers_incidence(lever):
     model = replace(builtin("national"), changes=(Change(lever, 0.95, 2010),))
     incidence = simulate_many(model, {}).yearly["incidence_per_100k"][0]
     assert incidence[-1] < 0.995 * incidence[9]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("place", "until"), [("NAM", 2009), ("AGO", 2009), ("BRA", None)])
+def test_the_best_fit_does_not_rest_on_the_solvers_error(who, monkeypatch, place, until):
+    def incidence():
+        result = fit(builtin("national"), who.choose(place), replace(BEST, until=until))
+        return result.curves["incidence_per_100k"].at(np.arange(2000, result.last_year + 6)).best
+
+    found = incidence()
+    monkeypatch.setattr(objective, "_TREND_SEARCH", 1e-9)
+    assert found == pytest.approx(incidence(), rel=0.005)
 
 
 @pytest.mark.slow

@@ -28,6 +28,7 @@ class Follower:
         def done(result: object) -> None:
             self._quick = time.monotonic() - self._started < _QUICK
             on_done(result)
+            self._launch()  # at once: with no job under way, this result would pass for the latest
 
         self._next = partial(self._page.run, self._key, work, done, **options)
         jobs, key = self._page.shell.jobs, self._page.job_prefix + self._key
