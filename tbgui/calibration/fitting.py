@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from tbgui.calibration import diagnosis
 from tbgui.calibration.back_test import forecasts
@@ -37,6 +38,12 @@ _HELD_LEVEL = 0.02
 
 def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress = SILENT) -> Fit:
     """Raises `Problem` if there is nothing to fit, and `Failure` if no values let the model run."""
+    # The matrices are small. BLAS's threads would spin between products, on the cores that the kernel needs.
+    with threadpool_limits(1, "blas"):
+        return _fit(model, data, settings, progress)
+
+
+def _fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress) -> Fit:
     check_settings(model, settings)
     seen = seen_data(data, settings)
     free = free_names(model, seen, settings)

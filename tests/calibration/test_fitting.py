@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from tbgui.calibration.data import PlaceData, Series
 from tbgui.calibration.fitting import back_tested, fit
@@ -36,6 +37,18 @@ def test_known_values_are_found_again(latent, data_of, first, columns):
     yearly = simulate(result.model).yearly
     assert yearly["year"][0] == first
     assert yearly[columns[0]][:20] == pytest.approx(data.series[0].values, rel=0.01)
+
+
+def test_a_fit_leaves_the_cores_to_the_kernel_and_gives_them_back(latent, data_of):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    data, seen = data_of(latent(**TRUTH)), set()
+    best(latent(), data, "beta")  # loads every library
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        fit(latent(), data, FitSettings(draws=0), Progress(lambda *_: seen.update(threads())))
+        assert (seen, threads()) == ({1}, before)
 
 
 def test_a_start_far_from_the_truth_still_finds_it(latent, data_of):

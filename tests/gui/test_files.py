@@ -163,3 +163,15 @@ def test_equations_that_need_a_choice_open_in_the_import_dialog(open_user, cli, 
     (path := tmp_path / "paper.txt").write_text("S' = -kS")
     assert cli(path).status == 0 and shown == ["S' = -kS"]
     assert cli(path, "--end", "5").status == 2  # the dialog would drop the option
+
+
+@pytest.mark.parametrize("gone", [False, True])
+def test_a_file_dialog_opens_in_a_folder_that_exists(window, tmp_path, gone):
+    (last := tmp_path / "stick").mkdir()
+    window.settings.set("folder", str(last))
+    if gone:
+        last.rmdir()
+    dialog = Dialogs(window, window.settings)._file_dialog("Open", ["*"])
+    folder = Path(dialog.directory().path())
+    assert folder.is_dir() and (folder == last) != gone
+    assert [path for path in map(Path, dialog.selectedFiles()) if not path.is_dir()] == []

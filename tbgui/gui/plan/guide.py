@@ -66,11 +66,15 @@ class Guide(QFrame):
         )
         for index, text in enumerate(self._steps):
             set_look(text, "role", "heading" if index == step else "good" if index < step else "muted")
+        if busy and self.next.hasFocus():
+            self.setFocus()  # or Qt would hand it to the button that closes the guide
         for index, control in enumerate((self.next, self.other)):
             control.setVisible(index < len(self._offers))
             control.setEnabled(not busy)
             if index < len(self._offers):
                 control.setText(self._offers[index][0])
+        if self.hasFocus() and not busy:
+            self.next.setFocus()
 
     def _what_next(self, step: int) -> tuple[str, list[_Offer]]:
         if step == DATA:

@@ -1,5 +1,6 @@
 """Every question that the window asks goes through here, so that tests can answer it."""
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -104,7 +105,9 @@ class Dialogs:
 
     def _file_dialog(self, title: str, filters: list[str]) -> QFileDialog:
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-        dialog = QFileDialog(self._parent, title, self._settings.get("folder", documents))
+        # The last folder may be on a stick that has gone, and Qt would take it for a file's name.
+        known = filter(os.path.isdir, (self._settings.get("folder", documents), documents))
+        dialog = QFileDialog(self._parent, title, next(known, str(Path.home())))
         dialog.setNameFilters(filters)
         return dialog
 

@@ -1,8 +1,11 @@
+import threading
+
 import pypdfium2
 import pytest
 
 from tbgui.gui.plan import guide
 from tests.gui.plan.guided import follow_the_guide
+from tests.gui.user import wait_until
 
 
 @pytest.mark.slow
@@ -27,3 +30,15 @@ def test_the_guide_follows_the_project_and_goes_back_with_undo(user):
     assert strip.step < guide.FIT
     user.click("Close the guide")
     assert user.window.findChild(guide.Guide) is None and offer.isVisible()
+
+
+def test_the_keyboard_stays_on_the_next_step_through_a_job(user):
+    user.click("Make a brief, step by step")
+    strip, go = user.window.findChild(guide.Guide), threading.Event()
+    strip.next.setFocus()
+    wait_until(strip.next.hasFocus)
+    user.window.jobs.submit("data/slow", go.wait, lambda _: None, user.window.show_problem)
+    assert strip.hasFocus() and not strip.next.isEnabled()
+    go.set()
+    user.wait()
+    assert strip.next.hasFocus()
