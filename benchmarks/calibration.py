@@ -42,7 +42,7 @@ INCIDENCE = "incidence_per_100k"
 class Options:
     file: Path = BURDEN
     places: tuple[str, ...] = tuple(HIGH_BURDEN.split())
-    trials: int = 100
+    trials: int = 300
 
 
 OPTIONS = Options()

@@ -15,6 +15,7 @@ from tbgui.model.definition import Model
 BASELINE_YEAR = 2015  # of the End TB Strategy
 MOST_CHANGE_GAP = 0.10
 MOST_ERROR = 0.10
+NARROWEST = 0.5  # a band, as a share of the data's interval
 STEEP = 2.0  # a factor, between neighbouring knots
 
 
@@ -60,6 +61,16 @@ def of_series(targets: Sequence[Target], curves: Mapping[str, Curve]) -> Iterato
         if changes and abs(changes[0] - changes[1]) > MOST_CHANGE_GAP:
             numbers = {"year": float(target.years[-1]), "share": changes[0], "other_share": changes[1]}
             yield Finding("change-since-2015", (), numbers)
+
+
+def of_bands(targets: Sequence[Target], curves: Mapping[str, Curve]) -> Iterator[Finding]:
+    """A fast rise, say, may fit only a short illness. That fixes the level, if the model is right."""
+    for target in targets:
+        last = curves[target.column].at(target.years[-1:])
+        low, high = float(last.low[0]), float(last.high[0])
+        if target.output == "incidence" and high - low < NARROWEST * (target.high[-1] - target.low[-1]):
+            numbers = {"year": float(target.years[-1]), "number": low, "other_number": high}
+            yield Finding("narrow-band", (), numbers, target.column)
 
 
 def of_data(data: PlaceData, targets: Sequence[Target], model: Model) -> Iterator[Finding]:

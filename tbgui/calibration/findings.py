@@ -27,6 +27,14 @@ _WORDS = {
         ),
         mark("Judge progress towards the End TB milestones from the data."),
     ),
+    "narrow-band": (
+        "narrow-band",
+        mark(
+            "The 95% band for “{series}” in {year}, {number} to {other_number}, is less than half as wide as "
+            "the data's own interval."
+        ),
+        mark("That certainty comes from the model's structure alone. Treat every range as too narrow."),
+    ),
     "high-hiv": (
         "high-hiv",
         mark("{share} of cases had HIV in {year}, and this model has no HIV."),

@@ -84,6 +84,7 @@ def _fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progres
         *([] if minima.converged[0] else [Finding("search-stopped")]),
         *([_unmixed(sampling)] if sampling and unmixed else []),
         *diagnosis.of_series(targets, curves),
+        *(diagnosis.of_bands(targets, curves) if trends.trends else []),
         *diagnosis.of_data(seen, targets, model),
         *placed.findings,
         *([Finding("negative-people")] if signed else []),

@@ -6,8 +6,10 @@ import pytest
 from tbgui.analysis.reproduction import reproduction
 from tbgui.calibration import objective
 from tbgui.calibration.data import Series
+from tbgui.calibration.diagnosis import of_bands
 from tbgui.calibration.fitting import fit
 from tbgui.calibration.priors import prior_of
+from tbgui.calibration.result import Curve, Target
 from tbgui.calibration.settings import FitSettings
 from tbgui.formats.data_file import read_data_files
 from tbgui.model.file import model_from_text, model_to_text
@@ -145,3 +147,15 @@ def test_the_band_is_about_as_wide_as_whos_interval(who):
     last = result.curves["incidence_per_100k"].at(np.array([2024]))
     assert result.converged and last.low < last.best < last.high
     assert (last.high - last.low)[0] > (311 - 143) / 2
+
+
+@pytest.mark.parametrize(
+    ("band", "warned"), [((92, 126), True), ((90, 180), False), ((np.nan, np.nan), False)]
+)
+def test_a_band_much_narrower_than_the_datas_interval_is_warned_of(band, warned):
+    years, ones = np.arange(2022, 2025), np.ones(3)
+    target = Target("incidence_per_100k", years, 132 * ones, 80 * ones, 258 * ones, 0.3, 0.05)
+    curves = {target.column: Curve(years, 131 * ones, band[0] * ones, band[1] * ones)}
+    notices = [finding.notice(builtin("national")) for finding in of_bands([target], curves)]
+    assert [notice.code for notice in notices] == ["narrow-band"] * warned
+    assert all("2024, 92 to 126" in notice.message for notice in notices)

@@ -144,7 +144,7 @@ def _caveats(project: Project, comparison: Comparison) -> Iterator[str]:
     notices = all_warnings(project, comparison)
     if project.fit is None:
         yield tr("The model has not been fitted to data, so these figures describe no real place.")
-    first = ("poor-fit", "high-hiv", "fit-edited", "not-converged", "negative-compartment")
+    first = ("poor-fit", "high-hiv", "fit-edited", "not-converged", "narrow-band", "negative-compartment")
     plain = [notice for notice in notices if notice.code not in _TECHNICAL]
     plain.sort(key=lambda notice: (notice.code not in first, notice.code.startswith("illustrative")))
     kinds = {notice.code: notice for notice in reversed(plain)}
