@@ -134,15 +134,17 @@ def compare(work: str, model: Model, count: int, target: int, *, stiff: bool = F
         rtol = tolerances[found]
         return cost(solve, rtol), rtol
 
-    runners = [with_roadrunner(model, stiff=method) for method in {True, stiff}]
-    peer, peer_rtol = min(map(matched, runners))
+    runners = [with_roadrunner(model, stiff=method) for method in dict.fromkeys([True, stiff])]
+    peers = list(map(matched, runners))
+    (usual, _), (peer, peer_rtol) = peers[0], min(peers)
     nominal = min(cost(solve, RTOL) for solve in runners)
     scipy, scipy_rtol = matched(with_odeint(model))
     yield Row(
         f"{work}, {count:,} draws, one thread",
         f"{duration(ours)} a run, error {achieved:.1e}",
         f"{peer / ours:.0f}× libRoadRunner at rtol {peer_rtol:.1e} ({duration(peer)}; "
-        f"{nominal / ours:.0f}× at 1e-6); {scipy / ours:.0f}× odeint at {scipy_rtol:.1e}",
+        f"{nominal / ours:.0f}× at 1e-6; {usual / ours:.0f}× its default method); "
+        f"{scipy / ours:.0f}× odeint at {scipy_rtol:.1e}",
         f"{target}× libRoadRunner",
         peer / ours >= target,
     )

@@ -179,3 +179,11 @@ def test_the_command_gives_json_and_csv(cli, tmp_path):
         .startswith("t,S_deterministic,S_mean,S_low,S_high")
     )
     assert cli("stochastic", "ethiopia", "--runs", 0).status == 2
+
+
+def test_people_pass_through_compartments_that_start_empty(make_model):
+    flows = [("C", "D", "C"), ("B", "C", "B"), ("A", "B", "A"), ("A", "E", "off * A"), ("E", "D", "E")]
+    model = make_model({"A": 100, "B": 0, "C": 0, "D": 0, "E": 0}, flows, {"off": 0}).with_span(0, 3)
+    last = runs_of(model, method="exact").states[:, -1]
+    assert_binomial(last[:, 3], 100, stats.gamma(3).cdf(3))
+    assert not last[:, 4].any()

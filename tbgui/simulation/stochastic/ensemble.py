@@ -89,9 +89,9 @@ def simulate_stochastic(model: Model, settings: StochasticSettings, progress: Pr
     )
     start, two_way = scale * _start(whole), set[int]()
     while True:
-        process = Process(model, system, table, scale, two_way, settings.seed)
+        process = Process(model, system, table, start, scale, two_way, settings.seed)
         try:
-            states = process.run(start, settings.runs, times, not exact, progress)
+            states = process.run(settings.runs, times, not exact, progress)
             break
         except Backwards as found:
             two_way.update(found.args)

@@ -38,15 +38,28 @@ def whole_people(amounts: np.ndarray, random: np.random.Generator) -> np.ndarray
     return whole + np.diff(reached, axis=0, prepend=0)
 
 
-def _acting(model: Model, system: System, table: Timetable) -> tuple[list[int], list[Flow]]:
-    """The flows and their nodes, but for those that a parameter of zero switches off throughout."""
-    tape, off = system.tape, {node for node, value in table.steady.items() if value == 0}
-    for node in tape.needed(system.flows):
-        if tape.operators[node] == "*" and off.intersection(tape.arguments[node]):
-            off.add(node)
-    pairs = list(zip(system.flows, model.all_flows, strict=True))
-    kept = [pair for pair in pairs if pair[0] not in off] or pairs[:1]
-    return [node for node, _ in kept], [flow for _, flow in kept]
+def _acting(
+    model: Model, system: System, table: Timetable, start: np.ndarray
+) -> tuple[list[int], list[Flow]]:
+    """The flows and their nodes, but for those that a parameter or compartment of zero keeps off."""
+    tape, pairs = system.tape, list(zip(system.flows, model.all_flows, strict=True))
+    products = [node for node in tape.needed(system.flows) if tape.operators[node] == "*"]
+    jumping = {position for _, jumps in system.events for position in jumps}
+    empty = {
+        name: system.states[position]
+        for position, name in enumerate(model.compartments)
+        if start[position] == 0 and position not in jumping
+    }
+    while True:
+        off = {*empty.values(), *(node for node, value in table.steady.items() if value == 0)}
+        for node in products:
+            if off.intersection(tape.arguments[node]):
+                off.add(node)
+        kept = [pair for pair in pairs if pair[0] not in off] or pairs[:1]
+        touched = {end for _, flow in kept for end in (flow.source, flow.target)}
+        if touched.isdisjoint(empty):
+            return [node for node, _ in kept], [flow for _, flow in kept]
+        empty = {name: node for name, node in empty.items() if name not in touched}
 
 
 class Process:
@@ -57,14 +70,15 @@ class Process:
         model: Model,
         system: System,
         table: Timetable,
+        start: np.ndarray,
         scale: float,
         two_way: Collection[int],
         seed: int,
     ) -> None:
         self.model, self.system, self.table, self.scale = model, system, table, scale
-        self.random = np.random.default_rng(seed)
+        self.start, self.random = start, np.random.default_rng(seed)
         self.two_way = sorted(two_way)
-        self.nodes, flows = _acting(model, system, table)
+        self.nodes, flows = _acting(model, system, table, start)
         self.flows = [*flows, *(flows[index] for index in self.two_way)]
         self.refused = np.zeros(len(self.flows) + 1, dtype=bool)  # drew on an empty compartment
 
@@ -81,11 +95,9 @@ class Process:
         dates = system.tape.evaluate([date for date, _ in system.events], system.inputs(model))
         self.events = [(date, jumps) for date, (_, jumps) in zip(dates, system.events, strict=True)]
 
-    def run(
-        self, start: np.ndarray, runs: int, times: np.ndarray, leap: bool, progress: Progress
-    ) -> np.ndarray:
+    def run(self, runs: int, times: np.ndarray, leap: bool, progress: Progress) -> np.ndarray:
         """The people at `times`, as runs × times × compartments."""
-        stops = self.table.stops
+        stops, start = self.table.stops, self.start
         row_of = np.full(len(stops), -1)
         row_of[np.searchsorted(stops, times)] = np.arange(len(times))
         state = whole_people(np.repeat(start[:, None], runs, axis=1), self.random)
