@@ -34,6 +34,7 @@ from tbgui.uncertainty.sampling import present_value
 MAX_UNKNOWNS = 200
 CHAINS = 32
 _HELD_LEVEL = 0.02
+_LOOSER = 3
 
 
 def fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progress = SILENT) -> Fit:
@@ -74,17 +75,24 @@ def _fit(model: Model, data: PlaceData, settings: FitSettings, progress: Progres
     draws: dict[str, np.ndarray] = {}
     mixing: dict[str, tuple[float, float]] = {}
     sampling = None
-    if settings.draws:
-        objective = Objective(unknowns, targets, progress)
-        draws, mixing, sampling = _posterior(objective, minima, settings.draws, rng, progress.part(0.1, 0.95))
+    shown = _signed(fitted) if signed else fitted
+    for last_try in (False, True):
+        if settings.draws:
+            objective = Objective(unknowns, targets, progress)
+            share = progress.part(0.85, 0.95) if last_try else progress.part(0.1, 0.85)
+            draws, mixing, sampling = _posterior(objective, minima, settings.draws, rng, share)
+        curves = curves_of(shown, draws, progress)
+        too_sure = list(diagnosis.of_bands(targets, curves)) if trends.trends else []
+        if last_try or not too_sure or (looser := _looser(targets, settings)) is None:
+            break
+        targets = looser
     progress.report(0.95, tr("Checking the fit…"))
-    curves = curves_of(_signed(fitted) if signed else fitted, draws, progress)
     unmixed = sampling is not None and not _has_mixed(sampling)
     findings = [
         *([] if minima.converged[0] else [Finding("search-stopped")]),
         *([_unmixed(sampling)] if sampling and unmixed else []),
         *diagnosis.of_series(targets, curves),
-        *(diagnosis.of_bands(targets, curves) if trends.trends else []),
+        *too_sure,
         *diagnosis.of_data(seen, targets, model),
         *placed.findings,
         *([Finding("negative-people")] if signed else []),
@@ -252,6 +260,18 @@ def _posterior(
         if (drift := unknowns.model.calibration.free[trend.name].drift) > 1:
             draws[trend.ahead] = np.exp(math.log(drift) / Z95 * rng.standard_normal(count))
     return draws, mixing, Sampling(chains, walked.steps, walked.acceptance, _finite(max(r_hats)), min(sizes))
+
+
+def _looser(targets: tuple[Target, ...], settings: FitSettings) -> tuple[Target, ...] | None:
+    """With more yearly error in each estimated series, or None if the user has set them all.
+
+    A posterior that is much surer of the level than the data are has read it from their shape, which in a
+    series of estimates is partly that of the estimators' own model.
+    """
+    own = {name for name, error in settings.errors.items() if error.yearly}
+    chosen = [target for target in targets if target.from_intervals and target.output not in own]
+    loosened = (replace(one, yearly=_LOOSER * one.yearly) if one in chosen else one for one in targets)
+    return tuple(loosened) if chosen else None
 
 
 def _has_mixed(sampling: Sampling) -> bool:

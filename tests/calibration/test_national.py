@@ -142,11 +142,13 @@ def test_faults_in_the_calibration_table_are_named(old, new):
 
 
 @pytest.mark.slow
-def test_the_band_is_about_as_wide_as_whos_interval(who):
-    result = fit(builtin("national"), who.choose("NGA"), FitSettings())
+@pytest.mark.parametrize(("place", "whos", "yearly"), [("NGA", 311 - 143, 0.05), ("PHL", 1020 - 344, 0.15)])
+def test_the_band_is_about_as_wide_as_whos_interval(who, place, whos, yearly):
+    result = fit(builtin("national"), who.choose(place), FitSettings())
+    assert result.targets[0].yearly == pytest.approx(yearly)  # the Philippines needs the second try
     last = result.curves["incidence_per_100k"].at(np.array([2024]))
     assert result.converged and last.low < last.best < last.high
-    assert (last.high - last.low)[0] > (311 - 143) / 2
+    assert (last.high - last.low)[0] > whos / 2
 
 
 @pytest.mark.parametrize(

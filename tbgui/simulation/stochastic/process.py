@@ -24,6 +24,7 @@ SMALL = 20  # people
 _DRIFT, _NOISE, _TURNOVER = 0.03, 0.15, 0.25
 MAX_STEPS = 1_000_000
 _MOST_PEOPLE = 1e15  # floats count exactly up to 9e15
+_INFINITY_BITS = np.array(np.inf).view(np.uint64)  # read as whole numbers, NaN and negatives are above it
 
 
 class Backwards(Exception):
@@ -135,13 +136,13 @@ class Process:
         """Flows × runs."""
         given = self.table.steady | {node: values[interval] for node, values in self.table.changing.items()}
         given.update(zip(self.system.states, state[:-1] / self.scale, strict=True))
-        rates = np.empty((len(self.flows), len(interval)))
+        rates, scale = np.empty((len(self.flows), len(interval))), np.array(self.scale)
         for row, value in zip(rates, self.system.tape.evaluate(self.nodes, given), strict=False):
-            np.multiply(value, self.scale, out=row)
+            np.multiply(value, scale, row)
         if self.two_way:
             rates[len(self.nodes) :] = np.maximum(-rates[self.two_way], 0)
             rates[self.two_way] = np.maximum(rates[self.two_way], 0)
-        if not (rates.min() >= 0 and rates.max() < np.inf):
+        if rates.view(np.uint64).max() >= _INFINITY_BITS:
             # S I / N has no value once everyone has died, and nobody to move either.
             rates[~np.isfinite(rates) & (state[self.source[:-1]] == 0)] = 0
             if len(faults := np.argwhere(~np.isfinite(rates))):

@@ -63,7 +63,8 @@ def timetable(model: Model, system: System, wanted: np.ndarray) -> Timetable:
 
     found = dict(zip(held, values(held, stops[:-1], (stops[:-1] + stops[1:]) / 2), strict=True))
     changing = {node: value for node, value in found.items() if np.ndim(value) and np.ptp(value) != 0}
-    steady = {node: np.ravel(value)[0] for node, value in found.items() if node not in changing}
+    # NumPy is quicker with an array of no dimensions than with a number.
+    steady = {node: np.array(np.ravel(value)[0]) for node, value in found.items() if node not in changing}
     return Timetable(stops, steady, changing, warnings)
 
 
