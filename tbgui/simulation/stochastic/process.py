@@ -24,7 +24,6 @@ SMALL = 20  # people
 _DRIFT, _NOISE, _TURNOVER = 0.03, 0.15, 0.25
 MAX_STEPS = 1_000_000
 _MOST_PEOPLE = 1e15  # floats count exactly up to 9e15
-_INFINITY_BITS = np.array(np.inf).view(np.uint64)  # read as whole numbers, NaN and negatives are above it
 
 
 class Backwards(Exception):
@@ -142,7 +141,7 @@ class Process:
         if self.two_way:
             rates[len(self.nodes) :] = np.maximum(-rates[self.two_way], 0)
             rates[self.two_way] = np.maximum(rates[self.two_way], 0)
-        if rates.view(np.uint64).max() >= _INFINITY_BITS:
+        if not (rates.min() >= 0 and rates.max() < np.inf):
             # S I / N has no value once everyone has died, and nobody to move either.
             rates[~np.isfinite(rates) & (state[self.source[:-1]] == 0)] = 0
             if len(faults := np.argwhere(~np.isfinite(rates))):
