@@ -174,6 +174,17 @@ def test_an_epidemic_from_one_case_in_a_thousand_million(make_model):
     np.testing.assert_allclose(runs["I"][0], (1e9 + 1) / (1 + 1e9 * np.exp(-runs.times)), rtol=1e-5)
 
 
+@pytest.mark.parametrize("rtol", [1e-4, 1e-6, 1e-8])
+def test_an_epidemic_that_comes_back_from_next_to_nothing_is_not_negative(make_model, rtol):
+    flows = [("S", "I", "beta * S * I / N"), ("I", "R", "I"), ("", "S", "0.03 * N * exp(-N / 5000)")]
+    model = make_model({"S": 990_000, "I": 10_000, "R": 0}, flows, {"beta": 3}, 'natural_death = "0.02"')
+    beta = np.linspace(2, 5, 64)
+    runs = simulate_many(model.with_span(0, 2000, 1000), {"beta": beta}, rtol=rtol)
+    assert not runs.reasons
+    if rtol <= 1e-6:  # the long steps of a rough run can pass over the return of 1e-80 people
+        assert runs["S"][:, -1] / runs["N"][:, -1] == pytest.approx(1.02 / beta, rel=0.01)
+
+
 def test_late_years_of_a_dying_epidemic_keep_their_digits(make_model):
     model = make_model({"I": 1e6}, [("I", "", "I")], tail='[outputs]\ncases = "I"').with_span(0, 20)
     expected = -1e6 * np.diff(np.exp(-np.arange(21.0)))

@@ -44,6 +44,7 @@ struct block {
 struct verdict {
     lanes error;  /* the sum of the squares of each error over its tolerance; not finite if a value was not */
     lanes margin; /* negative if a compartment may have gone below its floor */
+    lanes least;  /* of the compartments at the step's end */
 };
 
 INLINE int64_t workspace_bytes(const struct program *program) {
@@ -92,6 +93,7 @@ INLINE void weigh(const struct block *b, int64_t i, lanes error, lanes slack, st
         lanes from_end = row->y + row->bend[0] + row->bend[1] + row->bend[2];
         lanes lowest = smaller(after, larger(row->y + first_slope, from_end));
         verdict->margin = smaller(verdict->margin, lowest - row->floor);
+        verdict->least = smaller(verdict->least, after);
     } else { /* a year's worth, which is what is reported */
         size = larger(magnitude(row->change), magnitude(first_slope)) * (b->job->year / b->step);
     }

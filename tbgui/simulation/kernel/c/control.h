@@ -23,6 +23,16 @@ static void fail_negative(struct block *b, const mask *suspects) {
     fail_where(b, *suspects & negative, FAULT_NEGATIVE);
 }
 
+/* Far below its tolerance, a dying compartment is only the method's error, and can take either sign. If the
+ * epidemic comes back, it must not grow from a negative speck. */
+static void right_specks(struct block *b, const mask *which) {
+    for (int64_t i = 0; i < b->states; i++) {
+        struct row *row = b->row + i;
+        const mask speck = *which & is_finite(row->floor) & (row->y > -10 * row->atol);
+        row->y = choose(speck, magnitude(row->y), row->y);
+    }
+}
+
 /* Whether so many explicit steps lie ahead that the stiff method could win back what a change costs. The end
  * of the run must change nothing, so with no restart in sight it is guessed from the time gone by. */
 INLINE mask worth_stiff(const struct block *b, lanes explicit_step) {
@@ -88,6 +98,8 @@ static void take_step(struct block *b) {
 
     if (!b->settling) record_step(b, accepted, reached);
     for (int64_t i = 0, in_use = rows_in_use(b); i < in_use; i++) b->row[i].y += choose(accepted, b->row[i].change, all(0));
+    const mask below_zero = accepted & (verdict.least < 0);
+    if (any(below_zero)) right_specks(b, &below_zero);
     if (!stiff) explicit_keep(b, accepted);
     b->elapsed = choose(accepted, reached, b->elapsed);
     b->alive &= ~(accepted & past_end);
