@@ -119,6 +119,10 @@ class Model:
     def is_stock(self, output: str) -> bool:
         return output == "prevalence" or self.outputs[output].stock
 
+    def is_like(self, other: "Model | None") -> bool:
+        """Equal, and with its compartments in the same order, which `==` overlooks."""
+        return other is not None and self == other and list(self.compartments) == list(other.compartments)
+
     def label(self, name: str) -> str:
         """The words for a compartment, parameter or output, in the user's language."""
         part = self.compartments.get(name) or self.parameters.get(name)

@@ -203,6 +203,11 @@ class Monkey:
         assert page.is_current
         if page.failure:  # greyed, beside the reason
             return
+        if page.name == "model" and any(
+            view.state() == QAbstractItemView.State.EditingState
+            for view in page.findChildren(QAbstractItemView)
+        ):
+            return  # the preview follows an open cell, and so is ahead of the project
         shown = results_of(page)
         if shown and not (self._checked and self._checked[0] is project and self._checked[1] == shown):
             self._checked = project, shown

@@ -110,6 +110,7 @@ def fresh_results(page):
     def settle():
         wait_until(lambda: not window.jobs.active(twin.job_prefix), 600)
 
+    window.commit_typing = lambda: True  # what is half typed in the real page is not the twin's to enter
     try:
         twin.catch_up()
         settle()
@@ -126,6 +127,7 @@ def fresh_results(page):
         twin.name = page.name
         return results_of(twin)
     finally:
+        del window.commit_typing
         window.jobs.drop_all(page.name + "-afresh/")
         twin.deleteLater()
         flush()

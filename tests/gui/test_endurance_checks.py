@@ -1,5 +1,7 @@
 """The checks of the endurance benchmark must themselves be able to fail."""
 
+from dataclasses import replace
+
 import pytest
 from PySide6.QtWidgets import QLabel
 
@@ -34,3 +36,14 @@ def test_a_census_sees_what_is_kept_and_not_what_is_cached(user):
     QLabel(user.window).kept = bytearray(20_000_000)
     leaky = census()
     assert leaky.qt_objects == after.qt_objects + 1 and leaky.megabytes > after.megabytes + 15
+
+
+@pytest.mark.parametrize("name", ["simulate", "model"])
+def test_a_page_follows_a_new_order_of_compartments(user, name):
+    user.page(name)
+    base = user.project.base
+    turned = replace(base, compartments=dict(reversed(base.compartments.items())))
+    user.window.document.edit("Reorder", replace(user.project, base=turned))
+    user.wait()
+    page = user.window.page
+    assert not results_of(page) - fresh_results(page)

@@ -93,7 +93,7 @@ class Preview(QWidget):
         self.remarks.hide()
 
     def show_model(self, model: Model) -> None:
-        if model == self.model:
+        if model.is_like(self.model):
             return
         self.model, self.found, self.run, self._said = model, None, None, {}
         self.diagram.set_exhibit(diagram := small_diagram(model))

@@ -77,7 +77,7 @@ class SimulatePage(Page):
         self.charts.set_charts(self._shown, columns)
 
     def refresh(self, project: Project) -> None:
-        if project.model == self._asked and not self.failure:
+        if project.model.is_like(self._asked) and not self.failure:
             self.redraw()  # pins or notes, say
         else:
             self.solve()
